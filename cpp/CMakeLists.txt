@@ -1,0 +1,49 @@
+if(NOT CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang|IntelLLVM" OR MSVC)
+  message(FATAL_ERROR "breaktest needs GCC or Clang: its kernels use their vector extensions.")
+endif()
+
+find_package(Threads REQUIRED)
+
+function(breaktest_configure target)
+  target_compile_features(${target} PUBLIC cxx_std_17)
+  # Without fused or reordered arithmetic, every instruction set gives the same bits.
+  target_compile_options(${target} PRIVATE -fno-fast-math -ffp-contract=off -fno-math-errno
+    -Wall -Wextra -Wpedantic -Wshadow -Wconversion $<$<BOOL:${BREAKTEST_WERROR}>:-Werror>)
+  target_include_directories(${target} PRIVATE "${breaktest_SOURCE_DIR}/cpp/src")
+  set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON)
+endfunction()
+
+add_library(breaktest_core STATIC
+  src/decision.cpp
+  src/dispatch.cpp
+  src/driver.cpp
+  src/random.cpp
+  src/short_panel/panel.cpp)
+add_library(breaktest::core ALIAS breaktest_core)
+breaktest_configure(breaktest_core)
+target_include_directories(breaktest_core PUBLIC
+  "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>")
+target_link_libraries(breaktest_core PRIVATE Threads::Threads)
+
+# Each kernel is written once and compiled for each instruction set.
+set(kernels
+  src/kernels/short_panel.cpp)
+
+function(breaktest_add_kernels isa)
+  add_library(breaktest_${isa} OBJECT ${kernels})
+  breaktest_configure(breaktest_${isa})
+  target_compile_definitions(breaktest_${isa} PRIVATE BREAKTEST_ISA=${isa})
+  target_compile_options(breaktest_${isa} PRIVATE ${ARGN})
+  # A host's link-time optimisation or unity build must not blend the forms.
+  set_target_properties(breaktest_${isa} PROPERTIES
+    INTERPROCEDURAL_OPTIMIZATION OFF UNITY_BUILD OFF)
+  target_sources(breaktest_core PRIVATE $<TARGET_OBJECTS:breaktest_${isa}>)
+endfunction()
+
+breaktest_add_kernels(baseline)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|amd64" AND CMAKE_SIZEOF_VOID_P EQUAL 8
+   AND NOT CMAKE_OSX_ARCHITECTURES MATCHES "arm64")
+  breaktest_add_kernels(avx2 -mavx2)
+  breaktest_add_kernels(avx512 -mavx512f -mavx512dq)
+  target_compile_definitions(breaktest_core PRIVATE BREAKTEST_X86)
+endif()

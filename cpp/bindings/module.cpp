@@ -1,0 +1,29 @@
+#include <stdexcept>
+
+#include "convert.hpp"
+
+namespace py = pybind11;
+
+namespace {
+
+// NOLINTNEXTLINE(performance-unnecessary-value-param): pybind11 fixes the signature
+void translate(std::exception_ptr error) {
+    const auto raise = [](const std::exception& cause) {
+        py::set_error(py::module_::import("breaktest._errors").attr("InputError"), cause.what());
+    };
+    try {
+        if (error) std::rethrow_exception(error);
+    } catch (const std::invalid_argument& cause) {
+        raise(cause);
+    } catch (const std::length_error& cause) {
+        raise(cause);
+    }
+}
+
+}  // namespace
+
+PYBIND11_MODULE(_core, module) {
+    py::register_local_exception_translator(translate);
+    bindings::bind_resampling(module);
+    bindings::bind_short_panel(module);
+}

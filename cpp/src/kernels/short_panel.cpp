@@ -1,0 +1,72 @@
+// Joins the short-panel statistics to their sources of sums.
+#include "kernels/short_panel/cusum.hpp"
+#include "kernels/short_panel/panel_bootstrap.hpp"
+#include "kernels/short_panel/ratios.hpp"
+#include "kernels/short_panel/sup_f.hpp"
+
+namespace breaktest::detail::BREAKTEST_ISA {
+namespace {
+
+// In the order of short_panel::Statistic.
+constexpr Lanes (*statistics[])(const Sums&) = {sup_f, ratio<false>, ratio<true>, cusum};
+
+class Evaluator {
+  public:
+    Evaluator(const SumsStatistic& spec, Worker& worker)
+        : spec_(spec),
+          sums_(take<Lanes>(worker, spec.periods)),
+          cumulative_(take<Lanes>(worker, spec.periods + 1)) {}
+
+    Lanes* sums() const { return sums_; }
+
+    Lanes evaluate(double* path = nullptr) const {
+        Lanes total = 0.0;
+        cumulative_[0] = total;
+        for (size_t t = 0; t < spec_.periods; ++t) {
+            total += sums_[t];
+            cumulative_[t + 1] = total;
+        }
+        return statistics[spec_.kind]({spec_, sums_, cumulative_, path});
+    }
+
+  private:
+    const SumsStatistic& spec_;
+    Lanes* sums_;
+    Lanes* cumulative_;
+};
+
+}  // namespace
+
+double short_panel_observe(const SumsStatistic& spec, const double* sums, double* path,
+                           Worker& worker) {
+    const Evaluator evaluator(spec, worker);
+    for (size_t t = 0; t < spec.periods; ++t) evaluator.sums()[t] = sums[t];
+    return evaluator.evaluate(path)[0];
+}
+
+void short_panel_bootstrap(const SumsStatistic& spec, const ResidualRows& rows, const Task& task,
+                           Worker& worker) {
+    const Evaluator evaluator(spec, worker);
+    PanelBootstrap bootstrap(rows, spec.periods, task, worker);
+    for_each_group(task, [&](Draws& draws) {
+        bootstrap.draw_sums(draws, evaluator.sums());
+        return evaluator.evaluate();
+    });
+}
+
+void short_panel_simulate(const SumsStatistic& spec, const double* factor, const Task& task,
+                          Worker& worker) {
+    const Evaluator evaluator(spec, worker);
+    Lanes* sums = evaluator.sums();
+    for_each_group(task, [&](Draws& draws) {
+        for (size_t t = 0; t < spec.periods; ++t) sums[t] = 0.0;
+        for (size_t j = 0; j < spec.periods; ++j) {
+            const Lanes normal = draws.normal();
+            const double* column = factor + j * spec.periods;
+            for (size_t t = 0; t < spec.periods; ++t) sums[t] += normal * column[t];
+        }
+        return evaluator.evaluate();
+    });
+}
+
+}  // namespace breaktest::detail::BREAKTEST_ISA
