@@ -1,0 +1,47 @@
+"""Tests for structural breaks: did these data change, when, and how sure can we be?"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from . import datasets as datasets
+    from . import simulate as simulate
+    from ._errors import InputError as InputError
+    from ._results.parts import Break as Break
+    from ._results.parts import Segment as Segment
+    from ._results.parts import UnitShift as UnitShift
+    from ._results.parts import UnitShifts as UnitShifts
+    from ._results.result import Result as Result
+    from ._short_panel.estimators import estimate_panel_break as estimate_panel_break
+    from ._short_panel.test import short_panel_test as short_panel_test
+
+del TYPE_CHECKING
+
+# Names load on first use, so that the command line starts without NumPy and SciPy.
+_HOMES = {
+    "Break": "_results.parts",
+    "InputError": "_errors",
+    "Result": "_results.result",
+    "Segment": "_results.parts",
+    "UnitShift": "_results.parts",
+    "UnitShifts": "_results.parts",
+    "datasets": "datasets",
+    "estimate_panel_break": "_short_panel.estimators",
+    "short_panel_test": "_short_panel.test",
+    "simulate": "simulate",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> object:
+    if name == "__version__":
+        return _import_module("importlib.metadata").version("breaktest")
+    if name not in _HOMES:
+        raise AttributeError(f"module 'breaktest' has no attribute {name!r}")
+    module = _import_module(f".{_HOMES[name]}", __name__)
+    globals()[name] = module if name == _HOMES[name] else getattr(module, name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

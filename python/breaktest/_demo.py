@@ -1,0 +1,17 @@
+"""A tour of the tests on the bundled data."""
+
+from typing import Any
+
+from . import datasets, short_panel_test
+
+
+def run_demo() -> None:
+    claims = datasets.commercial_auto()
+    columns: dict[str, Any] = {"unit": "company", "time": "year", "value": "paid", "rng": 1}
+    print(f"Commercial auto claims paid by US insurers.\nSource: {claims.credit}\n")
+    print(short_panel_test(claims, **columns))
+    published = short_panel_test(claims, statistic="ratio_max", **columns)
+    print(
+        f"\nThe published ratio test (Peštová and Pešta 2015) on the same data: "
+        f"R = {published.statistic:.2f}, p = {published.pvalue:.2f}."
+    )

@@ -1,0 +1,56 @@
+"""Puts labelled periods in time order."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._errors import InputError
+from .._types import Integers
+from .labels import Labels
+from .periods import gap_notes, read_timeline
+
+
+@dataclass(frozen=True)
+class Sorted:
+    labels: Labels
+    order: Integers | None
+    """Positions of the original labels in time order; None if they were in order."""
+    notes: list[str]
+
+
+def sort_periods(labels: Labels, *, required: bool = False, surely_time: bool = True) -> Sorted:
+    """Sort by time. Labels that give no order keep theirs, unless an order is `required`."""
+    timeline = None if labels.are_positions else read_timeline(labels)
+    where = f"column {labels.name!r}" if labels.name else "the labels"
+    if timeline is None and required:
+        raise InputError(
+            f"The periods in {where} ({_unreadable(labels)}) cannot be put in time order. "
+            "Write them all in one form, such as 2020, 2020Q1, 2020-01 or 2020-01-31, "
+            "or as ordered categories."
+        )
+    if timeline is None or not (surely_time or timeline.is_calendar):
+        return Sorted(labels, None, [])
+    keys, order = timeline.keys, None
+    if not (keys[1:] > keys[:-1]).all():
+        order = np.argsort(keys, kind="stable")
+        keys, labels = keys[order], labels.take(order)
+        repeats = np.flatnonzero(keys[1:] == keys[:-1])
+        if len(repeats):
+            raise InputError(
+                f"The period {labels.text(repeats[0])} occurs more than once in {where}. "
+                "Remove or combine the duplicates; if they belong to different units, use a "
+                "panel test with unit=."
+            )
+    return Sorted(labels, order, gap_notes(keys, labels) if timeline.is_calendar else [])
+
+
+def _unreadable(labels: Labels) -> str:
+    """The first label, and the first that does not fit with those before it."""
+    low, high = 0, len(labels)
+    while high - low > 1:
+        middle = (low + high) // 2
+        if read_timeline(labels.take(slice(middle))) is None:
+            high = middle
+        else:
+            low = middle
+    return "such as " + " and ".join(repr(labels.text(i)) for i in sorted({0, low}))

@@ -1,0 +1,1 @@
+"""What tests return, and its text and JSON forms."""

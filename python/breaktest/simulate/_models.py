@@ -1,0 +1,98 @@
+"""The data-generating models of the papers."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import _options
+from .._input.numbers import check_size
+from .._types import Floats, Seed
+from ._noise import colour, innovations
+
+Range = float | tuple[float, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Simulated `data`, the true `breaks` (each as a `Break.index`), and regressors `x` if any."""
+
+    data: Floats
+    breaks: tuple[int, ...]
+    x: Floats | None = None
+
+
+def _per_unit(rng: np.random.Generator, value: Range, n_units: int) -> Floats:
+    """One number for all units, or a (low, high) range to draw each unit's from."""
+    if isinstance(value, tuple | list):
+        return rng.uniform(value[0], value[1], n_units)
+    return np.full(n_units, float(value))
+
+
+def _date(at: int | None, length: int) -> int:
+    return length // 2 if at is None else _options.whole("at", at, 1, length - 1)
+
+
+def _shape(n_units: int, n_periods: int) -> tuple[int, int]:
+    shape = _options.whole("n_units", n_units, 1), _options.whole("n_periods", n_periods, 2)
+    check_size(shape[0] * shape[1], "The panel")
+    return shape
+
+
+def _shifted(values: Floats, shifts: Floats, at: int | None) -> Sample:
+    index = _date(at, values.shape[1])
+    values[: len(shifts), index:] += shifts[:, None]
+    return Sample(values, (index,) if shifts.any() else ())
+
+
+def short_panel(
+    n_units: int = 50,
+    n_periods: int = 10,
+    *,
+    shift: Range = 0.0,
+    share: float = 1.0,
+    at: int | None = None,
+    errors: str = "normal",
+    ar: float = 0.0,
+    ma: float = 0.0,
+    garch: tuple[float, float, float] | None = None,
+    variance_break: float = 1.0,
+    spread: float = 0.0,
+    factor: str | None = None,
+    factor_ar: float = 0.0,
+    loadings: Range = (-0.5, 0.5),
+    rng: Seed = None,
+) -> Sample:
+    """Equation 1 of Peštová and Pešta (2015) or, with a factor, of Maciak et al. (2018).
+
+    Args:
+        n_units: The number of rows.
+        n_periods: The number of columns.
+        shift: The size of the break, or a range to draw it from; the papers use (1, 3).
+        share: The share of units that shift.
+        at: Periods before the break; by default half of them.
+        errors: "normal", "t3", "t5", "skewed", "counts", "laplace" or "cauchy".
+        ar: The errors' autoregressive coefficient. They are rescaled to keep their variance.
+        ma: Their moving-average coefficient.
+        garch: GARCH(1, 1) coefficients; the papers use (1, 0.1, 0.2).
+        variance_break: What the errors are multiplied by in the second half.
+        spread: The standard deviation of the logarithms of the units' scales.
+        factor: The distribution of a common factor, named like `errors`.
+        factor_ar: The factor's autoregressive coefficient.
+        loadings: The units' loadings on the factor, or their range.
+        rng: A seed or a generator.
+    """
+    generator = np.random.default_rng(rng)
+    n_units, n_periods = _shape(n_units, n_periods)
+    ar, factor_ar = _options.number("ar", ar, -1, 1), _options.number("factor_ar", factor_ar, -1, 1)
+    values = colour(
+        innovations(generator, errors, n_units, n_periods), ar, ma, garch, variance_break
+    )
+    values *= np.sqrt(1 - ar**2) * np.exp(spread * generator.standard_normal((n_units, 1)))
+    _options.only_with(factor is not None, "a factor", factor_ar=factor_ar or None)
+    if factor is not None:
+        common = colour(innovations(generator, factor, 1, n_periods), factor_ar)
+        values += np.outer(
+            _per_unit(generator, loadings, n_units), common * np.sqrt(1 - factor_ar**2)
+        )
+    moved = round(_options.number("share", share, -1e-9, 1 + 1e-9) * n_units)
+    return _shifted(values, _per_unit(generator, shift, moved), at)
