@@ -1,0 +1,1 @@
+"""Slow versions written straight from the formulas. They share no code with the package."""

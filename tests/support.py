@@ -1,0 +1,31 @@
+"""Helpers that several test files share."""
+
+from pathlib import Path
+
+import numpy as np
+
+ROOT = Path(__file__).parents[1]
+CLAIMS = {"unit": "company", "time": "year", "value": "paid"}
+
+
+def has_note(result, words):
+    return any(words in note for note in result.notes)
+
+
+def simulated(test, model, runs, n_resamples=199, **options):
+    """Results of `test` on `runs` samples of `model(rng)`, always from the same seed."""
+    rng = np.random.default_rng(1)
+    for _ in range(runs):
+        sample = model(rng)
+        data = [sample.data] if sample.x is None else [sample.data, sample.x]
+        yield test(*data, n_resamples=n_resamples, rng=rng, workers=1, **options)
+
+
+def rejection_rate(test, model, runs, **options):
+    return np.mean([result.reject for result in simulated(test, model, runs, **options)])
+
+
+def assert_same_answer(result, expected, rel=1e-9):
+    np.testing.assert_allclose(result.statistic, expected.statistic, rtol=rel)
+    np.testing.assert_allclose(result.pvalue, expected.pvalue, rtol=100 * rel)
+    assert [c.index for c in result.candidates] == [c.index for c in expected.candidates]
