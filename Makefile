@@ -11,7 +11,10 @@ CPP_FILES := $(shell find cpp tests -name '*.cpp' -o -name '*.hpp')
 BUILD_TOOLS := 'scikit-build-core>=0.11' 'pybind11>=2.13' cmake ninja
 INSTALL := $(BIN)/pip install --quiet --no-build-isolation -Cbuild-dir=build/python --editable
 
-.PHONY: demo install test test-python test-cpp lint format benchmark clean
+# Later releases of rpy2 need R 4.5, and Debian 12 has 4.2.
+RPY2 := rpy2==3.5.17
+
+.PHONY: demo install system-packages test test-python test-cpp lint format benchmark clean
 
 demo: install
 	$(BIN)/python -m breaktest demo
@@ -32,9 +35,16 @@ $(VENV)/developer: $(VENV)/installed
 	$(INSTALL) '.[dev]'
 	touch $@
 
-test: test-cpp test-python
+system-packages:
+	@sh scripts/system-packages.sh
 
-test-python: $(VENV)/developer
+# rpy2 builds against R, so it comes after the system packages, and only where R is.
+$(VENV)/rpy2: $(VENV)/developer | system-packages
+	@if command -v R >/dev/null; then $(BIN)/pip install --quiet '$(RPY2)' && touch $@; fi
+
+test: system-packages test-cpp test-python
+
+test-python: $(VENV)/rpy2
 	$(TEST_ENV) $(BIN)/pytest --quiet --numprocesses auto --dist worksteal
 
 # $(1) names the build; $(2) holds its CMake options.
@@ -60,7 +70,7 @@ format: $(VENV)/developer
 	$(BIN)/ruff format --quiet .
 	$(BIN)/clang-format -i $(CPP_FILES)
 
-benchmark: $(VENV)/developer
+benchmark: $(VENV)/rpy2
 	$(BIN)/python -m benchmarks
 
 clean:

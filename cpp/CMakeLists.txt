@@ -17,7 +17,12 @@ add_library(breaktest_core STATIC
   src/decision.cpp
   src/dispatch.cpp
   src/driver.cpp
+  src/limits/simulate.cpp
+  src/limits/sup_f.cpp
   src/random.cpp
+  src/series/orthonormal.cpp
+  src/series/pairs.cpp
+  src/series/test.cpp
   src/short_panel/panel.cpp)
 add_library(breaktest::core ALIAS breaktest_core)
 breaktest_configure(breaktest_core)
@@ -27,6 +32,9 @@ target_link_libraries(breaktest_core PRIVATE Threads::Threads)
 
 # Each kernel is written once and compiled for each instruction set.
 set(kernels
+  src/kernels/limits.cpp
+  src/kernels/pairs.cpp
+  src/kernels/series.cpp
   src/kernels/short_panel.cpp)
 
 function(breaktest_add_kernels isa)

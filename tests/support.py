@@ -1,8 +1,10 @@
 """Helpers that several test files share."""
 
+import os
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 ROOT = Path(__file__).parents[1]
 CLAIMS = {"unit": "company", "time": "year", "value": "paid"}
@@ -29,3 +31,11 @@ def assert_same_answer(result, expected, rel=1e-9):
     np.testing.assert_allclose(result.statistic, expected.statistic, rtol=rel)
     np.testing.assert_allclose(result.pvalue, expected.pvalue, rtol=100 * rel)
     assert [c.index for c in result.candidates] == [c.index for c in expected.candidates]
+
+
+def unavailable(what):
+    """A missing tool skips its tests, except in CI, where that would hide them."""
+    message = f"{what} is not installed; `make test` installs it on Debian and Ubuntu"
+    if os.environ.get("CI"):
+        pytest.fail(message)
+    pytest.skip(message)

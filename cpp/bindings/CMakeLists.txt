@@ -2,10 +2,13 @@ find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(pybind11 CONFIG REQUIRED)
 
 pybind11_add_module(_core NO_EXTRAS
+  limits.cpp
   module.cpp
   resampling.cpp
+  series.cpp
   short_panel.cpp)
 target_link_libraries(_core PRIVATE breaktest::core)
 # The bindings only convert and call, so a quick build matters more than fast code.
-target_compile_options(_core PRIVATE -O1)
+target_compile_options(_core PRIVATE -Og)
+set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 install(TARGETS _core LIBRARY DESTINATION breaktest)

@@ -5,7 +5,9 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
+#include <algorithm>
 #include <memory>
+#include <string>
 #include <utility>
 #include <vector>
 
@@ -42,6 +44,14 @@ py::array_t<Type> to_array(std::vector<Type> values) {
     return py::array_t<Type>(static_cast<py::ssize_t>(kept->size()), kept->data(), base);
 }
 
+/// The enumerator whose position is that of `name` in `names`.
+template <class Enumeration>
+Enumeration named(const std::string& name, std::initializer_list<const char*> names) {
+    const auto found = std::find(names.begin(), names.end(), name);
+    if (found == names.end()) throw py::value_error("unknown name: " + name);
+    return static_cast<Enumeration>(found - names.begin());
+}
+
 /// Runs `body` without the GIL. The arrays that it views are kept alive by the Python caller.
 template <class Body>
 auto unlocked(Body body) {
@@ -51,5 +61,7 @@ auto unlocked(Body body) {
 
 void bind_resampling(py::module_& module);
 void bind_short_panel(py::module_& module);
+void bind_series(py::module_& module);
+void bind_limits(py::module_& module);
 
 }  // namespace bindings

@@ -26,7 +26,7 @@ struct Job {
 };
 
 /// Unwinds a thread because another one failed, whose exception is the one to report.
-struct Stopped {};
+struct Stopped : std::exception {};
 
 struct alignas(64) CacheLine {
     unsigned char bytes[64];

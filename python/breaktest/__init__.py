@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from . import datasets as datasets
     from . import simulate as simulate
+    from ._autoregression.test import autoregression_test as autoregression_test
     from ._errors import InputError as InputError
+    from ._regression.test import regression_test as regression_test
     from ._results.parts import Break as Break
     from ._results.parts import Segment as Segment
     from ._results.parts import UnitShift as UnitShift
@@ -25,8 +27,10 @@ _HOMES = {
     "Segment": "_results.parts",
     "UnitShift": "_results.parts",
     "UnitShifts": "_results.parts",
+    "autoregression_test": "_autoregression.test",
     "datasets": "datasets",
     "estimate_panel_break": "_short_panel.estimators",
+    "regression_test": "_regression.test",
     "short_panel_test": "_short_panel.test",
     "simulate": "simulate",
 }

@@ -51,3 +51,61 @@ class ShortPanel:
     def unit_order(self) -> list[int]: ...
     def bootstrap(self, resampling: Resampling, /) -> Floats: ...
     def simulate(self, factor: Floats, resampling: Resampling, /) -> Floats: ...
+
+MAX_COEFFICIENTS: int
+MAX_ORDER: int
+
+class SeriesStatistic:
+    __members__: ClassVar[dict[str, SeriesStatistic]]
+
+class SeriesTest:
+    def __init__(
+        self,
+        x: Floats,
+        statistic: SeriesStatistic,
+        execution: Execution,
+        variance: str = "iid",
+        first: int = 1,
+        last: int = 0,
+        ddof: float = -1,
+        bandwidth: float = 1,
+        order: int = 1,
+        variance_factor: float = 1,
+        scores: bool = False,
+        max_breaks: int = 2,
+        weights: Floats = ...,
+    ) -> None: ...
+    def observe(self, y: Floats, execution: Execution, /) -> Observed: ...
+    def best_date(self, y: Floats, /) -> int: ...
+    def resample(
+        self,
+        scheme: str,
+        innovations: Floats,
+        ar: Floats,
+        unit_variance: bool,
+        resampling: Resampling,
+        /,
+    ) -> Floats: ...
+
+def resample_pairs(
+    scheme: str,
+    x: Floats,
+    errors: Floats,
+    weights: Floats,
+    lags: int,
+    ridge: float,
+    resampling: Resampling,
+    /,
+) -> Floats: ...
+def sup_f_pvalue(x: float, dimension: int, start: float, stop: float, /) -> float: ...
+def simulate_paths(
+    functional: str,
+    dimension: int,
+    lag: int,
+    carry: Floats,
+    spread: Floats,
+    weight: Floats,
+    offset: Floats,
+    resampling: Resampling,
+    /,
+) -> Floats: ...

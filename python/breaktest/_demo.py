@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from . import datasets, short_panel_test
+from . import datasets, regression_test, short_panel_test
 
 
 def run_demo() -> None:
@@ -15,3 +15,6 @@ def run_demo() -> None:
         f"\nThe published ratio test (Peštová and Pešta 2015) on the same data: "
         f"R = {published.statistic:.2f}, p = {published.pvalue:.2f}."
     )
+    nile = datasets.nile()
+    print(f"\n\nThe yearly flow of the Nile.\nSource: {nile.credit}\n")
+    print(regression_test("flow", data=nile, time="year", rng=1))

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from . import _core, _options
+from ._limits.law import Law
 from ._progress import Progress
 from ._types import Floats, Seed
 
@@ -48,6 +49,12 @@ class Inference:
         self.seed = resolve_seed(rng)
         self.workers = 0 if workers is None else _options.whole("workers", workers, 1, 1024)
         self.progress = None if progress is None else _options.flag("progress", progress)
+
+    def execution(self) -> _core.Execution:
+        return _core.Execution(self.workers)
+
+    def compare(self, statistic: float, law: Law) -> Verdict:
+        return Verdict(statistic, law.pvalue(statistic), law.critical_value(self.alpha), self.alpha)
 
     def resample(self, statistic: float, draw: Callable[[_core.Resampling], Floats]) -> Verdict:
         """Compare the statistic with the replicates that the core's loop `draw` returns."""

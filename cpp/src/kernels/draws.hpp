@@ -62,6 +62,32 @@ class Draws {
         }
     }
 
+    /// Random signs for the next `count` (at most 64) values, from the top bit down.
+    Words signs(size_t count) {
+        if (!are_explicit()) return generator_.next();
+        Words bits = uint64_t{0};
+        for (size_t j = 0; j < count; ++j) {
+            bits |= (to_bits(given()) & Words(sign_bit)) >> static_cast<int>(j);
+        }
+        return bits;
+    }
+
+    /// Fisher and Yates's shuffle, inside out: for each t in turn, place(lane, t, other) is to
+    /// move the item at `other`, which is uniform on 0..t, to t, and put item t in its place.
+    template <class Place>
+    BREAKTEST_INLINE void shuffle(size_t count, Place place) {
+        Words word = uint64_t{0};
+        for (size_t t = 0; t < count; ++t) {
+            word = t % 2 == 0 ? generator_.next() : word >> 32;
+            Indices pick{multiply_low(word, t + 1)};
+            // The threshold is below the bound, so its division is rarely needed.
+            if (any_top_bit((pick.products & Words(0xffffffff)) - (t + 1))) {
+                redraw(t + 1, (uint64_t{1} << 32) % (t + 1), 1, &pick);
+            }
+            for (size_t lane = 0; lane < n_lanes; ++lane) place(lane, t, pick[lane]);
+        }
+    }
+
     Lanes normal() {
         if (are_explicit()) return given();
         uint64_t words[n_lanes];

@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 
 _TITLES = {
     "short_panel": "Short-panel test for a common break",
+    "regression": "Regression test for a break",
+    "autoregression": "Autoregression test for a break",
 }
 
 
@@ -72,6 +74,19 @@ def segment_listing(segments: Sequence[Segment] | UnitShifts, caption: str) -> L
     return Listing("Estimates (standard errors)", header, rows)
 
 
+def _subsample_listing(checks: list[dict[str, Any]]) -> Listing:
+    rows = [
+        [
+            f"{label_text(check['first'])} to {label_text(check['last'])}",
+            "yes" if check["spans_break"] else "no",
+            number_text(check["statistic"]),
+            "cannot be tested" if check["error"] else pvalue_text(check["pvalue"]),
+        ]
+        for check in checks
+    ]
+    return Listing("Sub-samples", ["periods", "spans a break", "H", "p-value"], rows)
+
+
 def verdict_text(result: "Result") -> str:
     level = f"{100 * result.alpha:g}%"
     if not result.reject:
@@ -109,4 +124,6 @@ def summarise(result: "Result") -> Document:
         facts += [("Best date", f"{date_text(c)}, not significant") for c in result.candidates]
     caption = "Units that moved most" + ("" if result.reject else " at the best date")
     listings = [segment_listing(result.segments, caption)]
+    if "subsamples" in result.details:
+        listings.append(_subsample_listing(result.details["subsamples"]))
     return Document(_TITLES[result.test], verdict_text(result), facts, listings, result.notes)

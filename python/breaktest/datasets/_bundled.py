@@ -46,3 +46,23 @@ def commercial_auto(*, all_companies: bool = False) -> Dataset:
         "Casualty Actuarial Society loss reserving database (Glenn Meyers and Peng Shi, from NAIC "
         "Schedule P), as shipped in the chainladder package.",
     )
+
+
+def nile() -> Dataset:
+    """The Nile's yearly `flow` at Aswan, in 1e8 cubic metres, for each `year` from 1871 to 1970."""
+    return Dataset(
+        _read("nile.csv", year=int),
+        "Cobb (1978), Biometrika 65, as shipped in the statsmodels package; public domain.",
+    )
+
+
+def factors() -> Dataset:
+    """Monthly US stock returns, 1949-01 to 2017-03, with a row per `month`.
+
+    `MktRF`, `SMB`, `HML` and `Mom` are the market, size, value and momentum factors, and `RF` is
+    the risk-free rate. The last twelve columns, `NoDur` to `Other`, are industry portfolios.
+    """
+    return Dataset(
+        _read("factors.csv", month=str),
+        "Kenneth R. French's data library, as shipped in the linearmodels package.",
+    )

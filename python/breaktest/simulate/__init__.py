@@ -1,5 +1,7 @@
 """Data from the papers' models, with the true breaks."""
 
-from ._models import Sample, short_panel
+from ._panels import short_panel
+from ._sample import Sample
+from ._series import autoregression, regression
 
-__all__ = ["Sample", "short_panel"]
+__all__ = ["Sample", "autoregression", "regression", "short_panel"]

@@ -1,6 +1,4 @@
-"""The data-generating models of the papers."""
-
-from dataclasses import dataclass
+"""The panel models of the papers."""
 
 import numpy as np
 
@@ -8,17 +6,9 @@ from .. import _options
 from .._input.numbers import check_size
 from .._types import Floats, Seed
 from ._noise import colour, innovations
+from ._sample import Sample, break_index
 
 Range = float | tuple[float, float]
-
-
-@dataclass(frozen=True, eq=False)
-class Sample:
-    """Simulated `data`, the true `breaks` (each as a `Break.index`), and regressors `x` if any."""
-
-    data: Floats
-    breaks: tuple[int, ...]
-    x: Floats | None = None
 
 
 def _per_unit(rng: np.random.Generator, value: Range, n_units: int) -> Floats:
@@ -28,10 +18,6 @@ def _per_unit(rng: np.random.Generator, value: Range, n_units: int) -> Floats:
     return np.full(n_units, float(value))
 
 
-def _date(at: int | None, length: int) -> int:
-    return length // 2 if at is None else _options.whole("at", at, 1, length - 1)
-
-
 def _shape(n_units: int, n_periods: int) -> tuple[int, int]:
     shape = _options.whole("n_units", n_units, 1), _options.whole("n_periods", n_periods, 2)
     check_size(shape[0] * shape[1], "The panel")
@@ -39,7 +25,7 @@ def _shape(n_units: int, n_periods: int) -> tuple[int, int]:
 
 
 def _shifted(values: Floats, shifts: Floats, at: int | None) -> Sample:
-    index = _date(at, values.shape[1])
+    index = break_index(at, values.shape[1])
     values[: len(shifts), index:] += shifts[:, None]
     return Sample(values, (index,) if shifts.any() else ())
 

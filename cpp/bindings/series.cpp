@@ -1,0 +1,73 @@
+#include "breaktest/series.hpp"
+
+#include "convert.hpp"
+
+namespace bindings {
+
+void bind_series(py::module_& module) {
+    using breaktest::Execution;
+    using breaktest::Resampling;
+    using std::size_t;
+    using namespace breaktest::series;
+
+    py::enum_<Statistic>(module, "SeriesStatistic", py::module_local())
+        .value("sup_f", Statistic::sup_f)
+        .value("ave_f", Statistic::ave_f)
+        .value("exp_f", Statistic::exp_f)
+        .value("cusum", Statistic::cusum)
+        .value("standardized_cusum", Statistic::standardized_cusum)
+        .value("at_most_m", Statistic::at_most_m)
+        .value("sup_lm", Statistic::sup_lm)
+        .value("weighted_lm", Statistic::weighted_lm);
+    py::class_<Test>(module, "SeriesTest", py::module_local())
+        .def(py::init([](const Matrix& x, Statistic statistic, const Execution& execution,
+                         const std::string& variance, size_t first, size_t last, double ddof,
+                         double bandwidth, size_t order, double variance_factor, bool scores,
+                         size_t max_breaks, const Vector& weights) {
+                 const Options options{
+                     statistic,    named<Variance>(variance, {"iid", "bartlett", "ar"}),
+                     first,        last,
+                     ddof,         bandwidth,
+                     order,        variance_factor,
+                     scores,       max_breaks,
+                     view(weights)};
+                 const auto design = view(x);
+                 return unlocked([&] { return Test(design, options, execution); });
+             }),
+             "x"_a, "statistic"_a, "execution"_a, "variance"_a = "iid", "first"_a = 1, "last"_a = 0,
+             "ddof"_a = -1, "bandwidth"_a = 1, "order"_a = 1, "variance_factor"_a = 1,
+             "scores"_a = false, "max_breaks"_a = 2, "weights"_a = py::tuple())
+        .def("observe",
+             [](const Test& self, const Vector& y, const Execution& execution) {
+                 const auto values = view(y);
+                 return unlocked([&] { return self.observe(values, execution); });
+             })
+        .def("best_date",
+             [](const Test& self, const Vector& y) {
+                 const auto values = view(y);
+                 return unlocked([&] { return self.best_date(values); });
+             })
+        .def("resample", [](const Test& self, const std::string& scheme, const Vector& innovations,
+                            const Vector& ar, bool unit_variance, const Resampling& resampling) {
+            const Errors errors{
+                named<Scheme>(scheme, {"wild", "residual", "permutation", "gaussian"}),
+                view(innovations), view(ar), unit_variance};
+            return to_array(unlocked([&] { return self.resample(errors, resampling); }));
+        });
+    module.def("resample_pairs", [](const std::string& scheme, const Matrix& x,
+                                    const Vector& errors, const Vector& weights, size_t lags,
+                                    double ridge, const Resampling& resampling) {
+        const Pairs pairs{named<PairScheme>(scheme, {"pairs", "pairs_weighted", "pairs_simplified",
+                                                     "residual_modified"}),
+                          view(x),
+                          view(errors),
+                          view(weights),
+                          lags,
+                          ridge};
+        return to_array(unlocked([&] { return resample_pairs(pairs, resampling); }));
+    });
+    module.attr("MAX_COEFFICIENTS") = max_coefficients;
+    module.attr("MAX_ORDER") = max_order;
+}
+
+}  // namespace bindings

@@ -1,0 +1,51 @@
+// Joins the statistics of one series to its sources of errors.
+#include "kernels/series/at_most_m.hpp"
+#include "kernels/series/cusums.hpp"
+#include "kernels/series/errors.hpp"
+#include "kernels/series/f_statistics.hpp"
+#include "kernels/series/factor.hpp"
+#include "kernels/series/lm_statistics.hpp"
+
+namespace breaktest::detail::BREAKTEST_ISA {
+namespace {
+
+// In the order of series::Statistic.
+constexpr Lanes (*statistics[])(Fit&) = {
+    sup_f, ave_f, exp_f, cusum<false>, cusum<true>, at_most_m, sup_lm, weighted_lm,
+};
+
+Lanes evaluate(Fit& fit) {
+    fit.project();
+    if (fit.design.n > 10'000) fit.worker.pulse();
+    const Lanes value = statistics[fit.spec.kind](fit);
+    // A replicate that the design fits exactly holds no evidence of a break.
+    return if_greater(fit.squares, fit.explained * 1e-26, value, 0.0);
+}
+
+}  // namespace
+
+void series_factor(const FactoredDesign& design, size_t from, size_t to, Worker& worker) {
+    factor_dates(design, from, to, worker);
+}
+
+double series_observe(const SeriesStatistic& spec, const double* y, const SeriesFindings& findings,
+                      Worker& worker) {
+    Fit fit(spec, worker, &findings);
+    for (size_t t = 0; t < spec.design.n; ++t) fit.e[t] = y[t];
+    const double value = evaluate(fit)[0];
+    if (!(fit.squares[0] > fit.explained[0] * 1e-26)) {
+        refuse("the design fits y exactly: there is nothing to test");
+    }
+    return value;
+}
+
+void series_resample(const SeriesStatistic& spec, const SeriesErrors& errors, const Task& task,
+                     Worker& worker) {
+    Fit fit(spec, worker);
+    for_each_group(task, [&](Draws& draws) {
+        draw_errors(errors, draws, spec.design.n, fit.e);
+        return evaluate(fit);
+    });
+}
+
+}  // namespace breaktest::detail::BREAKTEST_ISA

@@ -1,0 +1,168 @@
+#include <algorithm>
+#include <limits>
+
+#include "breaktest/series.hpp"
+#include "checks.hpp"
+#include "driver.hpp"
+#include "series/job.hpp"
+#include "series/orthonormal.hpp"
+
+namespace breaktest::series {
+
+using namespace detail;
+
+static_assert(max_coefficients == most_coefficients);
+
+namespace {
+
+void check(const Options& options, size_t n) {
+    const Statistic statistic = options.statistic;
+    require(statistic >= Statistic::sup_f && statistic <= Statistic::weighted_lm,
+            "unknown statistic");
+    require(options.variance >= Variance::iid && options.variance <= Variance::ar,
+            "unknown variance");
+    require(options.first >= 1 && options.first < n && options.last < n &&
+                (options.last == 0 || options.first <= options.last),
+            "the dates searched need 1 <= first <= last < n");
+    require(2 * options.ddof < static_cast<double>(n), "ddof must be below half the length");
+    require(options.bandwidth >= 1, "bandwidth must be at least 1");
+    require(options.order <= max_order && options.order < n,
+            "order must be at most 50, and below n");
+    require(options.variance_factor > 0 && std::isfinite(options.variance_factor),
+            "variance_factor must be positive");
+    require(options.max_breaks >= 1, "max_breaks must be at least 1");
+    require_size(options.max_breaks <= 100'000'000 / n, "max_breaks x n may be 1e8 at most");
+    require(!options.scores || (statistic >= Statistic::cusum && statistic <= Statistic::at_most_m),
+            "scores applies to cusum, standardized_cusum and at_most_m only");
+    if (statistic == Statistic::weighted_lm) {
+        require(options.weights.size == n + 1, "weighted_lm needs a weight for each date 0 to n");
+        require_finite(options.weights, "weights");
+    }
+}
+
+}  // namespace
+
+struct Test::State {
+    std::vector<double> q;
+    std::vector<double> before;
+    std::vector<double> root;
+    std::vector<double> usable;
+    std::vector<double> weights;
+    SeriesStatistic spec{};
+
+    State(MatrixView x, const Options& options, const Execution& execution)
+        : q(orthonormal_rows(x)) {
+        const size_t n = x.rows;
+        check(options, n);
+        if (options.statistic == Statistic::weighted_lm) {
+            weights.assign(options.weights.data, options.weights.data + n + 1);
+        }
+        const FactoredDesign design = factor(n, x.columns, options.first,
+                                             options.last == 0 ? n - 1 : options.last, execution);
+        spec = {design,
+                static_cast<size_t>(options.statistic),
+                static_cast<SeriesStatistic::Variance>(options.variance),
+                static_cast<size_t>(std::count(usable.begin(), usable.end(), 1.0)),
+                options.ddof < 0 ? static_cast<double>(x.columns) : options.ddof,
+                options.bandwidth,
+                options.order,
+                options.variance_factor,
+                options.scores,
+                options.max_breaks,
+                weights.data()};
+    }
+
+    FactoredDesign factor(size_t n, size_t d, size_t first, size_t last,
+                          const Execution& execution) {
+        const size_t dates = last - first + 1;
+        const size_t size = d * (d + 1) / 2;
+        before.resize(dates * size);
+        root.resize(dates * size);
+        usable.resize(dates);
+        RunningProducts head(d);
+        RunningProducts tail(d);
+        for (size_t k = 1; k <= last; ++k) {
+            head.add(&q[(k - 1) * d]);
+            if (k >= first) std::copy_n(head.sums().data(), size, &before[(k - first) * size]);
+        }
+        for (size_t k = n - 1; k >= first; --k) {
+            tail.add(&q[k * d]);
+            if (k <= last) std::copy_n(tail.sums().data(), size, &root[(k - first) * size]);
+        }
+        const FactoredDesign design{
+            n, d, q.data(), first, last, before.data(), root.data(), usable.data()};
+        const size_t per_task = n_lanes * (1 + 20'000 / (d * d * d));
+        const auto kernel = BREAKTEST_SELECT(series_factor);
+        run_tasks(execution, (dates + per_task - 1) / per_task,
+                  static_cast<double>(dates * d * size * 4), [&](size_t task, Worker& worker) {
+                      kernel(design, task * per_task, std::min(dates, (task + 1) * per_task),
+                             worker);
+                  });
+        return design;
+    }
+
+    Observed observe(SeriesStatistic chosen, VectorView y, const Execution& execution) const {
+        const size_t n = spec.design.n;
+        require(y.size == n, "y needs a value for each row of the design");
+        require_finite(y, "y");
+        std::vector<double> path(n + 1, std::numeric_limits<double>::quiet_NaN());
+        std::vector<size_t> dates(spec.max_breaks);
+        Observed observed;
+        const auto kernel = BREAKTEST_SELECT(series_observe);
+        run_once(
+            [&](Worker& worker) {
+                observed.statistic = kernel(chosen, y.data, {path.data(), dates.data()}, worker);
+            },
+            execution);
+        for (size_t k = 0; k <= n; ++k) {
+            if (std::isnan(path[k])) continue;
+            observed.dates.push_back(k);
+            observed.path.push_back(path[k]);
+        }
+        require(!observed.path.empty(),
+                "at every date searched, a regressor is constant or collinear on one side; remove "
+                "the regressor that is non-zero over only a part of the sample");
+        std::sort(dates.begin(), dates.end());
+        std::unique_copy(std::upper_bound(dates.begin(), dates.end(), size_t{0}), dates.end(),
+                         std::back_inserter(observed.candidates));
+        return observed;
+    }
+};
+
+Test::Test(MatrixView x, const Options& options, const Execution& execution)
+    : state_(std::make_shared<const State>(x, options, execution)) {}
+
+Observed Test::observe(VectorView y, const Execution& execution) const {
+    return state_->observe(state_->spec, y, execution);
+}
+
+size_t Test::best_date(VectorView y) const {
+    SeriesStatistic least_squares = state_->spec;
+    least_squares.kind = static_cast<size_t>(Statistic::sup_f);
+    least_squares.variance = SeriesStatistic::iid;
+    return state_->observe(least_squares, y, {}).candidates.at(0);
+}
+
+std::vector<double> Test::resample(const Errors& errors, const Resampling& resampling) const {
+    SeriesStatistic spec = state_->spec;
+    const size_t n = spec.design.n;
+    require(errors.scheme >= Scheme::wild && errors.scheme <= Scheme::gaussian, "unknown scheme");
+    if (errors.scheme != Scheme::gaussian) {
+        require(errors.innovations.size == n, "there must be an innovation for each observation");
+        require_finite(errors.innovations, "innovations");
+    }
+    if (errors.ar.size > 0) require_finite(errors.ar, "ar");
+    if (errors.unit_variance) spec.variance = SeriesStatistic::unit;
+    const SeriesErrors source{static_cast<SeriesErrors::Scheme>(errors.scheme),
+                              errors.innovations.data, errors.ar.data, errors.ar.size};
+    const size_t d = spec.design.d;
+    const bool quadratic = spec.scores && spec.kind == static_cast<size_t>(Statistic::at_most_m);
+    const double operations =
+        static_cast<double>(n * (d + 4)) * static_cast<double>(d + 2 + (quadratic ? n / 2 : 0));
+    const auto kernel = BREAKTEST_SELECT(series_resample);
+    return run_replicates(resampling, operations, [&](const Task& task, Worker& worker) {
+        kernel(spec, source, task, worker);
+    });
+}
+
+}  // namespace breaktest::series

@@ -1,0 +1,188 @@
+"""The autoregression test."""
+
+import math
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from .. import _core, _options
+from .._errors import InputError
+from .._inference import Inference
+from .._input.series import read_series
+from .._limits import bridges, extremes
+from .._limits.law import Law
+from .._linear.intervals import describe
+from .._linear.model import Model, fit_model
+from .._linear.regimes import ErrorModel, fit_partition
+from .._linear.trimming import check_trim, search_notes
+from .._results.result import Result, make_result
+from .._types import Integers, Seed
+from .bootstraps import Published, edge_margin, weigh_dates
+from .lags import order_by_bic, with_lags
+
+_KERNELS = _core.SeriesStatistic.__members__
+_PUBLISHED = ("residual", "residual_modified", "permutation", "pairs", "pairs_simplified")
+
+
+def autoregression_test(
+    y: Any,
+    *,
+    data: Any = None,
+    time: Any = None,
+    order: int | None = None,
+    statistic: str = "trimmed",
+    method: str = "auto",
+    intercept: bool = True,
+    trim: float | tuple[float, float] | None = None,
+    beta: float | None = None,
+    ddof: int | None = None,
+    estimator: str | None = None,
+    n_resamples: int = 9999,
+    alpha: float = 0.05,
+    rng: Seed = None,
+    workers: int | None = None,
+    missing: str = "raise",
+    progress: bool | None = None,
+) -> Result:
+    """Test an autoregression for a break in its coefficients (Hušková et al. 2008).
+
+    Args:
+        y: The series, or its column name in `data`.
+        data: The frame that holds the named columns.
+        time: The periods: a column name, or the labels themselves. By default, a pandas index.
+        order: The number of lags; by default chosen by BIC, allowing for a break.
+        statistic: "trimmed", "max" or "weighted": the roots of T_n(epsilon), T_n and T_n(q).
+        method: "wild" (what "auto" means), "asymptotic", or the published "residual",
+            "residual_modified", "permutation", "pairs" and "pairs_simplified".
+        intercept: Whether the model has one. It is tested like the other coefficients.
+        trim: For "trimmed", the share or count kept clear at each end, or a pair; 0.1.
+        beta: For "weighted", the exponent of q, from 0 (the default) to below 0.5.
+        ddof: The degrees of freedom that the variance loses; by default one per coefficient.
+        estimator: The date: "max" (eq. 3.5) or "weighted" (eq. 3.6). By default the statistic's.
+        n_resamples: As for `short_panel_test`, like `alpha`, `rng`, `workers` and `progress`.
+        missing: "raise", or "drop" to leave out the rows with a missing value or lag.
+    """
+    inference = Inference(n_resamples, alpha, rng, workers, progress)
+    settings = _resolve(statistic, method, trim, beta, estimator)
+    method, beta = settings["method"], settings["beta"]
+    series = read_series(y, None, data, time, _options.flag("intercept", intercept), missing)
+    if series.names:
+        raise InputError("An autoregression takes one series, not a formula or a fitted model.")
+    chosen = order is None
+    order = (
+        order_by_bic(series)
+        if order is None
+        else _options.whole("order", order, 1, _core.MAX_ORDER)
+    )
+    model = fit_model(with_lags(series, order))
+    ddof = model.d if ddof is None else _options.whole("ddof", ddof, 0, (model.n - 1) // 2)
+
+    first, last = _dates_searched(model, order, settings["trim"])
+    execution = inference.execution()
+    build = partial(
+        _core.SeriesTest, model.q, execution=execution, first=first, last=last, ddof=ddof
+    )
+    if beta is None:
+        test = build(_KERNELS["sup_lm"])
+    else:
+        test = build(_KERNELS["weighted_lm"], weights=weigh_dates(model.n, order, beta))
+    observed = test.observe(model.residuals, execution)
+    searched = observed.dates
+    date = _estimate_date(model, test, settings["estimator"])
+
+    if method == "asymptotic":
+        verdict = inference.compare(
+            observed.statistic, _limit_law(model, order, settings, searched)
+        )
+    elif method == "wild":
+        draw = partial(test.resample, "wild", model.residuals, np.empty(0), False)
+        verdict = inference.resample(observed.statistic, draw)
+    else:
+        settings["edge_margin"] = edge_margin(model, order)
+        published = Published(model, test, order, date, searched, beta)
+        verdict = inference.resample(observed.statistic, published.draw(method))
+
+    described = describe(fit_partition(model, [date]), ErrorModel("ar", 0), verdict.reject)
+    notes = [*series.notes, *described.notes, *_unit_root_notes(model)]
+    if beta is None:
+        notes += search_notes(model, searched, first, last, date, statistic == "trimmed")
+    settings |= {"order": order, "order_chosen": chosen, "intercept": intercept, "ddof": ddof}
+    return make_result(
+        "autoregression",
+        verdict,
+        candidates=described.breaks,
+        path=observed.path,
+        path_index=model.series.index(searched),
+        segments=described.segments,
+        settings=settings | {"missing": missing, "rows_used": model.n},
+        notes=notes,
+        view=described.view,
+    )
+
+
+def _resolve(statistic: str, method: str, trim: Any, beta: Any, estimator: Any) -> dict[str, Any]:
+    statistic = _options.choice("statistic", statistic, ("trimmed", "max", "weighted"))
+    method = _options.choice("method", method, ("auto", "wild", "asymptotic", *_PUBLISHED))
+    _options.only_with(statistic == "trimmed", 'statistic="trimmed"', trim=trim)
+    _options.only_with(statistic == "weighted", 'statistic="weighted"', beta=beta)
+    if (statistic, method) == ("max", "residual_modified"):
+        raise InputError('"residual_modified" is not defined for "max". Use method="residual".')
+    if statistic == "trimmed":
+        trim = check_trim(0.1 if trim is None else trim)
+    if statistic == "weighted":
+        beta = max(_options.number("beta", 0 if beta is None else beta, -1e-12, 0.5), 0.0)
+    if estimator is None:
+        estimator = "weighted" if statistic == "weighted" else "max"
+    return {
+        "statistic": statistic,
+        "method": "wild" if method == "auto" else method,
+        "trim": trim,
+        "beta": beta,
+        "estimator": _options.choice("estimator", estimator, ("max", "weighted")),
+    }
+
+
+def _dates_searched(model: Model, order: int, trim: tuple[float, float] | None) -> tuple[int, int]:
+    """The paper's k counts the first `order` values, which are only lags."""
+    n = model.n + order
+    head, tail = (math.ceil(side * (n if side < 1 else 1) - 1e-9) for side in trim or (0, 0))
+    first, last = max(head - order, model.d), model.n - max(tail, model.d)
+    if first > last:
+        raise InputError(
+            f"trim={trim} leaves no date among {n:,} observations. Use a smaller trim."
+        )
+    return first, last
+
+
+def _estimate_date(model: Model, test: _core.SeriesTest, estimator: str) -> int:
+    if estimator == "max":  # eq. 3.5, over the dates searched
+        return test.best_date(model.residuals)
+    sums = (model.q * model.residuals[:, None]).cumsum(axis=0)[:-1]  # eq. 3.6
+    return 1 + int((sums**2).sum(axis=1).argmax())
+
+
+def _limit_law(model: Model, order: int, settings: dict[str, Any], searched: Integers) -> Law:
+    """Theorem 2.1."""
+    n = model.n + order
+    if settings["statistic"] == "max":
+        return extremes.larger_of_two_gumbels(*extremes.norming(n, model.d, 0))
+    if settings["statistic"] == "weighted":
+        return bridges.sup_weighted_norm(model.d, settings["beta"])
+    return bridges.root_of_sup_f(
+        model.d, (int(searched[0]) + order) / n, (int(searched[-1]) + order) / n
+    )
+
+
+def _unit_root_notes(model: Model) -> list[str]:
+    """Dickey and Fuller's t statistic for the sum of the lags' coefficients, at its 5% point."""
+    lags = slice(int(model.has_intercept), None)
+    total = float(model.coefficients[lags].sum())
+    spread = math.sqrt(model.residuals @ model.residuals / (model.n - model.d))
+    error = spread * float(np.linalg.norm(model.transform[lags].sum(axis=0)))
+    if total < 0.7 or total - 1 < (-2.86 if model.has_intercept else -1.95) * error:
+        return []
+    return [
+        f"The series looks like it has a unit root (its lags' coefficients add up to {total:.2f}). "
+        "The test presumes a stationary series, and would reject too often; consider differences."
+    ]

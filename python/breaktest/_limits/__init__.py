@@ -1,0 +1,1 @@
+"""The limit laws of the statistics, computed rather than tabulated."""

@@ -1,0 +1,1 @@
+"""Least squares around breaks, shared by the tests and the dating of one series."""

@@ -1,0 +1,74 @@
+"""The options of a regression test, checked and resolved."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from .. import _core, _options
+from .._errors import InputError
+from .._linear.trimming import check_trim
+
+F_STATISTICS = ("sup_f", "ave_f", "exp_f")
+SUM_STATISTICS = ("cusum", "standardized_cusum", "at_most_m")
+STATISTICS = F_STATISTICS + SUM_STATISTICS
+METHODS = ("auto", "sieve", "wild", "residual", "simulation", "asymptotic")
+VARIANCES = ("ar", "iid", "bartlett", "garch")
+
+
+@dataclass
+class Options:
+    """None marks what does not apply, or what the data have yet to decide."""
+
+    statistic: str = "sup_f"
+    method: str = "auto"
+    trim: Any = None
+    variance: str = "ar"
+    bandwidth: Any = None
+    order: Any = None
+    ddof: Any = None
+    scores: bool = False
+    max_breaks: Any = None
+    phi: Any = None
+    subsamples: Any = None
+
+    def __post_init__(self) -> None:
+        statistic = self.statistic = _options.choice("statistic", self.statistic, STATISTICS)
+        method = _options.choice("method", self.method, METHODS)
+        self.method = "sieve" if method == "auto" else method
+        variance = self.variance = _options.choice("variance", self.variance, VARIANCES)
+        self.scores = _options.flag("scores", self.scores)
+        is_m, asymptotic = statistic == "at_most_m", method == "asymptotic"
+        normed = asymptotic and statistic in ("standardized_cusum", "at_most_m")
+
+        only_with = _options.only_with
+        only_with(statistic in F_STATISTICS, "an F statistic", trim=self.trim)
+        only_with(statistic in SUM_STATISTICS, "a CUSUM or at_most_m", scores=self.scores)
+        only_with(variance != "garch", 'a variance other than "garch"', scores=self.scores)
+        only_with(variance == "bartlett", 'variance="bartlett"', bandwidth=self.bandwidth)
+        only_with(variance == "iid", 'variance="iid"', ddof=self.ddof)
+        only_with(self.has_autoregression, 'variance="ar" or method="sieve"', order=self.order)
+        only_with(is_m, 'statistic="at_most_m"', max_breaks=self.max_breaks)
+        only_with(normed, "the limit of standardized_cusum or at_most_m", phi=self.phi)
+        if is_m and self.scores and asymptotic:
+            raise InputError('No limit is known for at_most_m with scores=True. Use method="auto".')
+
+        if statistic in F_STATISTICS:
+            self.trim = check_trim(0.15 if self.trim is None else self.trim)
+        if self.bandwidth is not None:
+            self.bandwidth = _options.number("bandwidth", self.bandwidth, 1 - 1e-9)
+        if self.order is not None:
+            self.order = _options.whole("order", self.order, 0, _core.MAX_ORDER)
+        if self.ddof is not None:
+            self.ddof = _options.whole("ddof", self.ddof, 0)
+        if is_m:
+            self.max_breaks = _options.whole("max_breaks", _default(self.max_breaks, 2), 1, 1000)
+        if statistic in ("standardized_cusum", "at_most_m"):
+            self.phi = _options.number("phi", _default(self.phi, 1), -100, 100)
+        self.subsamples = _options.flag("subsamples", _default(self.subsamples, is_m))
+
+    @property
+    def has_autoregression(self) -> bool:
+        return self.variance == "ar" or self.method == "sieve"
+
+
+def _default(value: Any, default: Any) -> Any:
+    return default if value is None else value

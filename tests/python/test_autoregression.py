@@ -1,0 +1,106 @@
+"""The autoregression statistics and bootstraps against the paper's formulas."""
+
+import breaktest as bt
+import numpy as np
+import pytest
+from breaktest import _core
+from numpy.testing import assert_allclose
+from reference import autoregression as reference
+from reference.regression import residuals
+from support import assert_same_answer, has_note
+
+STATISTICS = [("trimmed", None), ("max", None), ("weighted", 0.0), ("weighted", 0.3)]
+METHODS = ["wild", "residual", "permutation", "residual_modified", "pairs", "pairs_simplified"]
+
+
+@pytest.mark.parametrize(("name", "beta"), STATISTICS)
+@pytest.mark.parametrize(("p", "intercept"), [(1, False), (2, True)])
+@pytest.mark.parametrize("method", METHODS)
+def test_statistic_and_replicates_equal_the_formulas(
+    isa, rng, monkeypatch, name, beta, p, intercept, method
+):
+    y = bt.simulate.autoregression(65, before=-0.6, after=0.8, rng=rng).data
+    options = {
+        "order": p,
+        "intercept": intercept,
+        "statistic": name,
+        "beta": beta,
+        "method": method,
+    }
+    if (name, method) == ("max", "residual_modified"):
+        with pytest.raises(bt.InputError, match="not defined"):
+            bt.autoregression_test(y, **options)
+        return
+    z, x = reference.design(y, p, intercept)
+    rows = len(z)
+    draws = (
+        rng.choice([-1, 1], (9, rows)) if method == "wild" else rng.integers(rows, size=(9, rows))
+    )
+    if method == "permutation":
+        draws = np.argsort(rng.random((9, rows)))
+    explicit = _core.Resampling(9, draws=draws * 1.0)
+    monkeypatch.setattr(_core, "Resampling", lambda *_: explicit)
+    result = bt.autoregression_test(y, **options, ddof=0, n_resamples=9)
+
+    def studentized(values):
+        return reference.functional(x, values, p, name, beta) / np.sqrt(
+            np.mean(residuals(values, x) ** 2)
+        )
+
+    assert result.statistic == pytest.approx(studentized(z), rel=1e-9)
+    if method == "wild":
+        expected = [studentized(residuals(z, x) * signs) for signs in draws]
+    else:
+        date, unit_x = result.candidates[0].index - p, np.linalg.qr(x)[0] * np.sqrt(rows)
+        expected = [
+            reference.replicate(z, unit_x, p, name, beta, method, date, each) for each in draws
+        ]
+    assert_allclose(result.null_distribution, expected, rtol=1e-7)
+
+
+def test_both_estimators_equal_their_formulas(rng):
+    y = bt.simulate.autoregression(80, after=0.5, rng=rng).data
+    z, x = reference.design(y, 1, False)
+    sums, squares = (x[:, 0] * residuals(z, x)).cumsum()[:-1], (x[:, 0] ** 2).cumsum()
+    criteria = {"max": sums**2 / (squares[:-1] * (squares[-1] - squares[:-1])), "weighted": sums**2}
+    for estimator, values in criteria.items():
+        result = bt.autoregression_test(
+            y, order=1, intercept=False, statistic="max", estimator=estimator, n_resamples=1
+        )
+        assert result.candidates[0].index == values.argmax() + 2
+
+
+@pytest.mark.parametrize(
+    ("name", "point"), [("max", 3.659), ("trimmed", 3.07), ("weighted", 1.358)]
+)
+def test_published_critical_values(rng, name, point):
+    result = bt.autoregression_test(
+        rng.normal(size=200), order=1, intercept=False, statistic=name, method="asymptotic"
+    )
+    assert result.critical_value == pytest.approx(point, abs=0.02 if name == "trimmed" else 5e-4)
+
+
+@pytest.mark.parametrize(
+    ("model", "order"),
+    [({}, 1), ({"before": (0.4, 0, -0.4)}, 3), ({"before": -0.6, "after": 0.8}, 1)],
+)
+def test_the_order_is_chosen_allowing_for_a_break(rng, model, order):
+    samples = [bt.simulate.autoregression(400, **model, rng=rng).data for _ in range(50)]
+    orders = [bt.autoregression_test(y, method="asymptotic").settings["order"] for y in samples]
+    assert orders.count(order) >= 45
+
+
+def test_a_unit_root_gets_a_note(rng):
+    steps = rng.normal(size=300)
+    assert has_note(bt.autoregression_test(steps.cumsum(), n_resamples=19), "unit root")
+    assert not has_note(bt.autoregression_test(steps, n_resamples=19), "unit root")
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_units_and_origin_change_nothing(rng, method):
+    y = bt.simulate.autoregression(rng=rng).data
+    expected = bt.autoregression_test(y, method=method, n_resamples=299, rng=1)
+    for moved in y * 1e-100, y * 1e100, y + 1e9:
+        assert_same_answer(
+            bt.autoregression_test(moved, method=method, n_resamples=299, rng=1), expected, 1e-5
+        )
