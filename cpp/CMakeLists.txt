@@ -6,7 +6,7 @@ find_package(Threads REQUIRED)
 
 function(breaktest_configure target)
   target_compile_features(${target} PUBLIC cxx_std_17)
-  # Without fused or reordered arithmetic, every instruction set gives the same bits.
+  # Arithmetic is fused only where a kernel asks for it, and never reordered.
   target_compile_options(${target} PRIVATE -fno-fast-math -ffp-contract=off -fno-math-errno
     -Wall -Wextra -Wpedantic -Wshadow -Wconversion $<$<BOOL:${BREAKTEST_WERROR}>:-Werror>)
   target_include_directories(${target} PRIVATE "${breaktest_SOURCE_DIR}/cpp/src")
@@ -19,6 +19,8 @@ add_library(breaktest_core STATIC
   src/driver.cpp
   src/limits/simulate.cpp
   src/limits/sup_f.cpp
+  src/long_panel/test.cpp
+  src/long_panel/units.cpp
   src/random.cpp
   src/series/orthonormal.cpp
   src/series/pairs.cpp
@@ -33,6 +35,7 @@ target_link_libraries(breaktest_core PRIVATE Threads::Threads)
 # Each kernel is written once and compiled for each instruction set.
 set(kernels
   src/kernels/limits.cpp
+  src/kernels/long_panel.cpp
   src/kernels/pairs.cpp
   src/kernels/series.cpp
   src/kernels/short_panel.cpp)
@@ -51,7 +54,7 @@ endfunction()
 breaktest_add_kernels(baseline)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|amd64" AND CMAKE_SIZEOF_VOID_P EQUAL 8
    AND NOT CMAKE_OSX_ARCHITECTURES MATCHES "arm64")
-  breaktest_add_kernels(avx2 -mavx2)
+  breaktest_add_kernels(avx2 -mavx2 -mfma)
   breaktest_add_kernels(avx512 -mavx512f -mavx512dq)
   target_compile_definitions(breaktest_core PRIVATE BREAKTEST_X86)
 endif()

@@ -61,6 +61,7 @@ auto unlocked(Body body) {
 
 void bind_resampling(py::module_& module);
 void bind_short_panel(py::module_& module);
+void bind_long_panel(py::module_& module);
 void bind_series(py::module_& module);
 void bind_limits(py::module_& module);
 

@@ -26,6 +26,7 @@ PYBIND11_MODULE(_core, module) {
     py::register_local_exception_translator(translate);
     bindings::bind_resampling(module);
     bindings::bind_short_panel(module);
+    bindings::bind_long_panel(module);
     bindings::bind_series(module);
     bindings::bind_limits(module);
 }

@@ -16,7 +16,7 @@ namespace breaktest {
 std::vector<std::string> available_isas() {
     std::vector<std::string> names{"baseline"};
 #ifdef BREAKTEST_X86
-    if (!__builtin_cpu_supports("avx2")) return names;
+    if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma")) return names;
     names.emplace_back("avx2");
     if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq")) {
         names.emplace_back("avx512");

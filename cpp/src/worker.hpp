@@ -12,7 +12,7 @@ namespace breaktest::detail {
 
 using std::size_t;
 
-/// Replicates computed together. It is the same for every instruction set, and so are the bits.
+/// Replicates computed together. It is the same for every instruction set, and so are the draws.
 inline constexpr size_t n_lanes = 8;
 
 /// One thread's services.

@@ -52,6 +52,25 @@ class ShortPanel:
     def bootstrap(self, resampling: Resampling, /) -> Floats: ...
     def simulate(self, factor: Floats, resampling: Resampling, /) -> Floats: ...
 
+class LongPanelOptions:
+    def __init__(self, statistic: str, bandwidth: float, order: int, /) -> None: ...
+
+def long_panel_date(data: Floats, /) -> int: ...
+def long_panel_observe(data: Floats, options: LongPanelOptions, /) -> Observed: ...
+def long_panel_blocks(
+    data: Floats, options: LongPanelOptions, scheme: str, length: int, resampling: Resampling, /
+) -> Floats: ...
+def long_panel_sieve(
+    data: Floats,
+    options: LongPanelOptions,
+    ar: Floats,
+    fitted_break: int,
+    burn_in: int,
+    wild: bool,
+    resampling: Resampling,
+    /,
+) -> Floats: ...
+
 MAX_COEFFICIENTS: int
 MAX_ORDER: int
 

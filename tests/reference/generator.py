@@ -22,11 +22,13 @@ def xoshiro(a, b, c, d):
         a, b, c, d = a ^ d ^ b, b ^ c ^ a, c ^ a ^ (b << 17) & MASK, rotate(d ^ b, 45)
 
 
-def indices(seed, replicate, bound, count):
-    """The first `count` draws below `bound` of one replicate."""
+def indices(seed, replicate, bound, count, skip=0):
+    """The first `count` draws below `bound` of one replicate, after `skip` words."""
     seeds = split_mix(next(split_mix(seed)) + 5 * replicate * GAMMA)
     words = xoshiro(*(next(seeds) for _ in range(4)))
     spare = split_mix(next(seeds))
+    for _ in range(skip):
+        next(words)
     span = bound**2 if bound <= 1024 else bound
     drawn = []
     while len(drawn) < count:

@@ -25,6 +25,7 @@ constexpr size_t width = 2;
 constexpr size_t n_parts = n_lanes / width;
 
 using Register = double __attribute__((vector_size(8 * width)));
+using Pair = double __attribute__((vector_size(16)));
 using WordRegister = uint64_t __attribute__((vector_size(8 * width)));
 
 template <class Vector, class Scalar>

@@ -81,3 +81,16 @@ def sup_weighted_norm(dimension: int, beta: float) -> Law:
         "largest_norm", dimension, 0, *_standardized_bridge(logits), weight, offset, PATHS
     )
     return from_draws(draws, partial(gaussian_far_tail, dimension, float(weight.max()) ** 2))
+
+
+@lru_cache(maxsize=1)
+def sup_of_centred_squares() -> Law:
+    """The limit of H in a panel (Horváth and Hušková 2012): the supremum of a Gaussian process
+    with covariance 2 s^2 (1 - t)^2, which is sqrt(2) (1 - t)^2 W(t^2 / (1 - t)^2)."""
+    t = np.arange(200) / 200
+    scale = math.sqrt(2) * (1 - t) ** 2
+    carry, spread = scale[1:] / scale[:-1], scale[1:] * np.sqrt(np.diff((t / (1 - t)) ** 2))
+    draws = _core.simulate_paths(
+        "largest_value", 1, 0, carry, spread, np.ones(199), OVERSHOOT * spread, PATHS
+    )
+    return from_draws(draws, partial(gaussian_far_tail, 1, 1 / 8))

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 _TITLES = {
     "short_panel": "Short-panel test for a common break",
+    "long_panel": "Long-panel test for a common break",
     "regression": "Regression test for a break",
     "autoregression": "Autoregression test for a break",
 }

@@ -78,6 +78,7 @@ def common_movement_notes(fits: UnitFits, left_over: float, trend: bool) -> list
     if left_over <= 3.5 * expected or left_over <= 1e-12 * float(fits.sums @ fits.sums):
         return []
     advice = "" if trend else "trend=True or "
+    advice = "long_panel_test, " * (len(fits.sums) >= 20) + advice
     return [
         "The units move together: around the fitted break their total still varies far more than "
         "independent units would allow. If that is a trend or a persistent market cycle, this "
@@ -110,7 +111,8 @@ def cancelling_notes(panel: Panel, fits: UnitFits) -> list[str]:
     return [
         f"Single units move unusually far between {panel.periods.text(largest)} and "
         f"{panel.periods.text(largest + 1)}. This test sees only their total, in which shifts of "
-        "opposite sign cancel; test groups of similar units separately."
+        "opposite sign cancel; test groups of similar units separately"
+        + (", or use long_panel_test." if len(panel.periods) >= 10 else ".")
     ]
 
 
@@ -120,4 +122,14 @@ def constant_notes(fits: UnitFits, trend: bool) -> list[str]:
     kind = "constant or straight-line unit" if trend else "constant unit"
     return [
         f"The panel has {count_of(fits.constant, kind)}, kept in the test but adding no evidence."
+    ]
+
+
+def shape_notes(panel: Panel) -> list[str]:
+    n_units, n_periods = panel.values.shape
+    if n_periods < 50 and (n_periods < 25 or n_units > n_periods):
+        return []
+    return [
+        f"With {n_periods:,} periods, long_panel_test may suit these data better: it allows for "
+        "units that move together, and sees shifts of opposite sign."
     ]

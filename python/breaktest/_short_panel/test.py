@@ -89,7 +89,7 @@ def short_panel_test(
     notes = [*panel.notes, *diagnostics.constant_notes(fits, trend)]
     if statistic not in _RATIOS:
         notes += diagnostics.common_movement_notes(fits, squares[index - 1], trend)
-    notes += diagnostics.dominance_notes(panel, fits)
+    notes += diagnostics.dominance_notes(panel, fits) + diagnostics.shape_notes(panel)
     if not verdict.reject:
         notes += diagnostics.cancelling_notes(panel, fits)
     evidence = np.fmax(np.abs(fits.shift), 0)

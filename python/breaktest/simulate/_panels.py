@@ -82,3 +82,36 @@ def short_panel(
         )
     moved = round(_options.number("share", share, -1e-9, 1 + 1e-9) * n_units)
     return _shifted(values, _per_unit(generator, shift, moved), at)
+
+
+def long_panel(
+    n_units: int = 50,
+    n_periods: int = 50,
+    *,
+    shift: Range = 0.0,
+    share: float = 1.0,
+    at: int | None = None,
+    errors: str = "normal",
+    ar: Range = 0.0,
+    ma: float = 0.0,
+    variance_break: float = 1.0,
+    loadings: Range = 0.0,
+    factor_ar: float = 0.0,
+    rng: Seed = None,
+) -> Sample:
+    """Section 3 of Wegner and Wendler: autoregressions whose innovations share a factor.
+
+    `ar` is the paper's rho and `loadings` its beta; either may be a range to draw each unit's from.
+    The paper draws `shift` from (-0.5, 0.5) or (0.1, 0.5). The rest is as in `short_panel`.
+    """
+    generator = np.random.default_rng(rng)
+    n_units, n_periods = _shape(n_units, n_periods)
+    shocks = innovations(generator, errors, n_units, n_periods)
+    factor = innovations(generator, errors, 1, n_periods)[0]
+    factor_ar = _options.number("factor_ar", factor_ar, -1, 1)
+    for t in range(1, len(factor) if factor_ar else 0):
+        factor[t] = factor_ar * factor[t - 1] + np.sqrt(1 - factor_ar**2) * factor[t]
+    shocks += np.outer(_per_unit(generator, loadings, n_units), factor)
+    values = colour(shocks, _per_unit(generator, ar, n_units), ma, None, variance_break)
+    moved = round(_options.number("share", share, -1e-9, 1 + 1e-9) * n_units)
+    return _shifted(values, _per_unit(generator, shift, moved), at)

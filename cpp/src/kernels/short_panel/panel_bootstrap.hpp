@@ -54,7 +54,6 @@ class PanelBootstrap {
     /// Chooses the fewest registers that hold `columns`; the last may be a narrow one.
     template <size_t Registers>
     void add_strip_of(size_t first, size_t columns, size_t count) {
-        using Pair = double __attribute__((vector_size(16)));
         constexpr size_t full = (Registers - 1) * width;
         if (columns > full + 2) return add_strip<Registers - 1, Register>(first, count);
         if (columns > full) return add_strip<Registers - 1, Pair>(first, count);

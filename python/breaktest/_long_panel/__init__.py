@@ -1,0 +1,1 @@
+"""Tests for many long series that may depend on each other."""
