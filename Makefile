@@ -14,7 +14,11 @@ INSTALL := $(BIN)/pip install --quiet --no-build-isolation -Cbuild-dir=build/pyt
 # Later releases of rpy2 need R 4.5, and Debian 12 has 4.2.
 RPY2 := rpy2==3.5.17
 
-.PHONY: demo install system-packages test test-python test-cpp lint format benchmark clean
+SYSTEM_PACKAGES := r-base-dev r-cran-strucchange r-cran-sandwich r-cran-reticulate r-cran-testthat \
+  r-cran-zoo r-cran-lintr libtirpc-dev clang libclang-rt-dev
+
+.PHONY: demo install install-r system-packages test test-python test-cpp test-threads test-r \
+  lint r-help format benchmark clean
 
 demo: install
 	$(BIN)/python -m breaktest demo
@@ -35,35 +39,62 @@ $(VENV)/developer: $(VENV)/installed
 	$(INSTALL) '.[dev]'
 	touch $@
 
+install-r: install
+	@Rscript -e 'library(reticulate)' 2>/dev/null || sh scripts/system-packages.sh r-cran-reticulate
+	Rscript scripts/install-r.R $(VENV)
+
 system-packages:
-	@sh scripts/system-packages.sh
+	@sh scripts/system-packages.sh $(SYSTEM_PACKAGES)
 
 # rpy2 builds against R, so it comes after the system packages, and only where R is.
 $(VENV)/rpy2: $(VENV)/developer | system-packages
 	@if command -v R >/dev/null; then $(BIN)/pip install --quiet '$(RPY2)' && touch $@; fi
 
-test: system-packages test-cpp test-python
+test: system-packages test-cpp test-python test-r
 
 test-python: $(VENV)/rpy2
 	$(TEST_ENV) $(BIN)/pytest --quiet --numprocesses auto --dist worksteal
 
-# $(1) names the build; $(2) holds its CMake options.
+# $(1) is the source folder, $(2) names the build, and $(3) holds its CMake options.
 define cpp_tests
-	$(BIN)/cmake -S . -B build/$(1) -G Ninja --log-level=WARNING -DBREAKTEST_TESTS=ON -DBREAKTEST_WERROR=ON $(2)
-	$(BIN)/cmake --build build/$(1) -- --quiet
-	$(BIN)/ctest --test-dir build/$(1) --output-on-failure
+	$(BIN)/cmake -S $(1) -B build/$(2) -G Ninja --log-level=WARNING -DCMAKE_BUILD_TYPE=None $(3)
+	$(BIN)/cmake --build build/$(2) -- --quiet
+	$(BIN)/ctest --test-dir build/$(2) --output-on-failure
 endef
+STRICT := -DBREAKTEST_TESTS=ON -DBREAKTEST_WERROR=ON
+ADDRESS := -DCMAKE_CXX_FLAGS="-Og -fsanitize=address,undefined -fno-sanitize-recover=all"
+THREAD := -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_CXX_FLAGS="-O1 -fsanitize=thread"
 
-test-cpp: $(VENV)/created
-	$(call cpp_tests,address,-DCMAKE_BUILD_TYPE=None -DCMAKE_CXX_FLAGS="-Og -fsanitize=address -fsanitize=undefined -fno-sanitize-recover=all")
+# Runs the recipe line only if $(1) succeeds. Otherwise it skips with a message, or fails in CI.
+where = @if ! $(1) >/dev/null 2>&1; then echo "Skipped: $(2) is not installed."; [ -z "$$CI" ]; exit; fi;
 
-lint: $(VENV)/developer
+test-cpp: $(VENV)/created | system-packages
+	$(call cpp_tests,.,address,$(STRICT) $(ADDRESS))
+	$(BIN)/cmake --install build/address --prefix build/installed >/dev/null
+	$(call cpp_tests,tests/consumer,consumer,-DCMAKE_PREFIX_PATH="$(CURDIR)/build/installed" $(ADDRESS))
+	$(call where,clang++ --version,Clang) $(MAKE) --no-print-directory test-threads
+
+# The core inside another project, built by Clang with the thread sanitizer.
+test-threads: $(VENV)/created
+	$(call cpp_tests,tests/consumer,thread,-DBREAKTEST_SOURCE="$(CURDIR)" $(STRICT) $(THREAD))
+
+test-r: $(VENV)/developer | system-packages
+	$(call where,Rscript -e 'library(reticulate); library(testthat); library(zoo)',R with reticulate and testthat) \
+	  sh scripts/check-r.sh "$(BIN)/python"
+
+lint: $(VENV)/developer | system-packages
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/clang-format --dry-run --Werror $(CPP_FILES)
 	find cpp/src -name '*.cpp' | xargs -P 2 -I {} $(BIN)/clang-tidy --quiet {} -- \
 	  -std=c++17 -Icpp/include -Icpp/src -DBREAKTEST_ISA=baseline
+	$(call where,Rscript -e 'library(lintr)',lintr) \
+	  Rscript -e 'found <- lintr::lint_package("r_wrapper"); print(found); quit(status = length(found))'
+
+# The help pages and NAMESPACE are written from the comments in r_wrapper/R.
+r-help:
+	Rscript -e 'roxygen2::roxygenise("r_wrapper", load_code = "source")'
 
 format: $(VENV)/developer
 	$(BIN)/ruff check --fix-only --quiet .

@@ -9,6 +9,8 @@ function(breaktest_configure target)
   # Arithmetic is fused only where a kernel asks for it, and never reordered.
   target_compile_options(${target} PRIVATE -fno-fast-math -ffp-contract=off -fno-math-errno
     -Wall -Wextra -Wpedantic -Wshadow -Wconversion $<$<BOOL:${BREAKTEST_WERROR}>:-Werror>)
+  # A host that chooses no build type would get unoptimised kernels, dozens of times slower.
+  target_compile_options(${target} PRIVATE $<$<CONFIG:>:-O3>)
   target_include_directories(${target} PRIVATE "${breaktest_SOURCE_DIR}/cpp/src")
   set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON)
 endfunction()
@@ -52,9 +54,13 @@ function(breaktest_add_kernels isa)
 endfunction()
 
 breaktest_add_kernels(baseline)
-if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|amd64" AND CMAKE_SIZEOF_VOID_P EQUAL 8
-   AND NOT CMAKE_OSX_ARCHITECTURES MATCHES "arm64")
+if(BREAKTEST_AVX AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|amd64"
+   AND CMAKE_SIZEOF_VOID_P EQUAL 8 AND NOT CMAKE_OSX_ARCHITECTURES MATCHES "arm64")
   breaktest_add_kernels(avx2 -mavx2 -mfma)
   breaktest_add_kernels(avx512 -mavx512f -mavx512dq)
   target_compile_definitions(breaktest_core PRIVATE BREAKTEST_X86)
+endif()
+
+if(BREAKTEST_INSTALL AND NOT BREAKTEST_PYTHON)
+  include(install.cmake)
 endif()

@@ -1,10 +1,10 @@
 #!/bin/sh
-# Installs the Debian packages that the tests use, where that is possible.
+# Installs the Debian packages named on the command line, where that is possible.
 set -eu
-wanted="r-base-dev r-cran-strucchange r-cran-sandwich libtirpc-dev"
+wanted="$*"
 
 if ! command -v apt-get >/dev/null; then
-  echo "No apt-get here: tests that need R are skipped unless you install: $wanted"
+  echo "No apt-get here. Install the equivalents of these yourself, if they are absent: $wanted"
   exit 0
 fi
 absent=""
@@ -16,7 +16,7 @@ done
 
 as_root=""
 [ "$(id -u)" = 0 ] || as_root=sudo
-echo "The tests need these system packages, which apt-get will now install:$absent"
+echo "apt-get will now install these system packages:$absent"
 # shellcheck disable=SC2086
 { $as_root apt-get update -qq &&
   $as_root env DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends $absent >/dev/null; } ||

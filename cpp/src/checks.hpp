@@ -11,7 +11,7 @@
 namespace breaktest::detail {
 
 /// Squares of values up to this size can be summed without overflow.
-inline constexpr double largest_value = 1e140;
+inline constexpr double largest_allowed = 1e140;
 
 inline void require(bool condition, const char* message) {
     if (!condition) throw std::invalid_argument(message);
@@ -26,7 +26,7 @@ inline void require_finite(MatrixView values, const char* name, bool allow_nan =
     for (std::size_t i = 0; i < values.rows; ++i) {
         for (std::size_t j = 0; j < values.columns; ++j) {
             const double value = values(i, j);
-            if (std::abs(value) <= largest_value || (allow_nan && std::isnan(value))) continue;
+            if (std::abs(value) <= largest_allowed || (allow_nan && std::isnan(value))) continue;
             throw std::invalid_argument(
                 std::string(name) + " has a missing, infinite or huge (above 1e140) value in row " +
                 std::to_string(i) + ", column " + std::to_string(j) +

@@ -9,7 +9,7 @@ import sysconfig
 from support import ROOT
 
 # These builds check what is shipped, not how fast it runs.
-QUICK = "-Ccmake.define.CMAKE_CXX_FLAGS_RELEASE=-O0"
+QUICK = ["-Ccmake.define.CMAKE_CXX_FLAGS_RELEASE=-O0", "-Ccmake.define.BREAKTEST_AVX=OFF"]
 
 
 def run(*command, cwd, **options):
@@ -21,7 +21,7 @@ def run(*command, cwd, **options):
 def check_install(source, folder):
     target = folder / "site"
     pip = [sys.executable, "-m", "pip", "install", "--no-deps", "--target", target]
-    run(*pip, QUICK, source, cwd=folder)
+    run(*pip, *QUICK, source, cwd=folder)
     # -S skips the .pth file through which the checkout's own copy would be found.
     paths = os.pathsep.join([str(target), sysconfig.get_path("purelib")])
     environment = os.environ | {"PYTHONPATH": paths}
@@ -33,7 +33,7 @@ def check_install(source, folder):
 
 
 def test_a_wheel_built_from_the_sdist(tmp_path):
-    run(sys.executable, "-m", "build", QUICK, "--outdir", tmp_path, ROOT, cwd=tmp_path)
+    run(sys.executable, "-m", "build", *QUICK, "--outdir", tmp_path, ROOT, cwd=tmp_path)
     check_install(next(tmp_path.glob("*.whl")), tmp_path)
 
 

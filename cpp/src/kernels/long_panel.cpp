@@ -24,7 +24,8 @@ class Evaluator {
         Lanes varying = 0.0;
         for (size_t group = 0; group < units_.groups; ++group) {
             varying += add_group<Signed>(group, steps, run_in);
-            if ((work_ += spec_.periods) > 100'000) {
+            work_ += spec_.periods;
+            if (work_ > 100'000) {
                 work_ = 0;
                 worker_.pulse();
             }

@@ -93,7 +93,7 @@ struct Panel::State {
             keys[unit] = std::inner_product(row.begin(), row.end(), direction.begin(), 0.0);
         }
         const double rounding = 2 * std::numeric_limits<double>::epsilon() * std::sqrt(level);
-        require(std::sqrt(variation) > std::max(rounding, 1 / largest_value),
+        require(std::sqrt(variation) > std::max(rounding, 1 / largest_allowed),
                 options.trend
                     ? "every unit is constant or a straight line: there is nothing to test"
                     : "every unit is constant over time: there is nothing to test");

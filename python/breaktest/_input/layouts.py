@@ -25,6 +25,25 @@ class Grid:
     is_long: bool = False
 
 
+@dataclass(frozen=True)
+class LabelledArray:
+    """An array with names along its sides, such as an R matrix."""
+
+    values: Floats
+    rows: Labels | None
+    columns: Labels | None
+
+    def grid(self, time_axis: int | None, weights: Any) -> Grid:
+        if time_axis is None:
+            down, across = (
+                side is not None and _is_time(side) for side in (self.rows, self.columns)
+            )
+            time_axis = 0 if down and not across else 1
+        grid = _from_array(self.values, time_axis, weights)
+        units, periods = (self.rows, self.columns)[:: 1 if time_axis else -1]
+        return replace(grid, units=units or grid.units, periods=periods or grid.periods)
+
+
 def read_grid(data: Any, unit: Any, time: Any, value: Any, time_axis: Any, weights: Any) -> Grid:
     if time_axis is not None:
         time_axis = _options.whole("time_axis", time_axis, 0, 1)
@@ -33,6 +52,8 @@ def read_grid(data: Any, unit: Any, time: Any, value: Any, time_axis: Any, weigh
     table = as_table(data)
     if table is None:
         _options.only_with(False, "a frame", unit=unit, time=time, value=value)
+        if isinstance(data, LabelledArray):
+            return data.grid(time_axis, weights)
         return _from_array(data, time_axis, weights)
     if len(table.index) == 2 or (unit is not None and time is not None):
         _options.only_with(False, "an array or a wide frame", time_axis=time_axis)

@@ -3,7 +3,7 @@
 import sys
 from collections import Counter
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -41,7 +41,7 @@ class Column:
 
     def labels(self) -> Labels:
         if isinstance(self.values, Labels):
-            return self.values
+            return replace(self.values, name=self.title or self.values.name)
         if type(self.values) is np.ndarray:
             return Labels(self.values.copy(), self.title)
         return Labels.of(self.values, self.title)
@@ -184,10 +184,14 @@ def as_table(data: Any) -> Table | None:
     if is_pandas(data, "DataFrame"):
         check_size(data.size, "The frame")
         pairs = [_PandasColumn(name, values) for name, values in data.items()]
-        return _checked(pairs, index_levels(data.index), Labels(data.columns, data.columns.name))
+        return checked_table(
+            pairs, index_levels(data.index), Labels(data.columns, data.columns.name)
+        )
     if isinstance(data, Mapping):
         columns = [as_column(values) for values in data.values()]
-        return _checked([type(c)(name, c.values) for name, c in zip(data, columns, strict=True)])
+        return checked_table(
+            [type(c)(name, c.values) for name, c in zip(data, columns, strict=True)]
+        )
     import narwhals
 
     frame = narwhals.from_native(data, pass_through=True)
@@ -195,10 +199,10 @@ def as_table(data: Any) -> Table | None:
         frame = frame.collect()
     if not isinstance(frame, narwhals.DataFrame):
         return None
-    return _checked([_NarwhalsColumn(series.name, series) for series in frame.iter_columns()])
+    return checked_table([_NarwhalsColumn(series.name, series) for series in frame.iter_columns()])
 
 
-def _checked(
+def checked_table(
     columns: Any, index: list[Column] | None = None, header: Labels | None = None
 ) -> Table:
     repeated = [name for name, times in Counter(c.name for c in columns).items() if times > 1]

@@ -1,0 +1,24 @@
+"""The one entry point of the R package.
+
+Only builtins and bytearrays cross over: older reticulate cannot convert NumPy 2 arrays.
+"""
+
+import warnings
+from typing import Any
+
+import breaktest
+
+from .decode import decode
+from .encode import encode, in_r_terms
+
+
+def call(name: str, arguments: list[Any], options: dict[str, Any]) -> dict[str, Any]:
+    """Run a public function. Errors and warnings come back as data, for R to signal."""
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            value = getattr(breaktest, name)(*decode(arguments), **decode(options))
+        return {"value": encode(value), "warnings": [str(each.message) for each in caught]}
+    except breaktest.InputError as error:
+        return {"error": in_r_terms(str(error)), "bad_input": True}
+    except Exception as error:
+        return {"error": f"{type(error).__name__}: {error}", "bad_input": False}

@@ -1,0 +1,70 @@
+colours <- c(data = "#4c72b0", fit = "#222222", alert = "#c44e52", shade = "#f4dcdd")
+
+#' @rdname breaktest_result
+#' @export
+plot.breaktest <- function(x, ...) {
+  panels <- Filter(Negate(is.null), list(
+    plot_data,
+    if (length(x$view$movers) > 0) plot_movers,
+    if (!is.null(x[["path"]])) plot_path,
+    if (!is.null(x[["null_distribution"]])) plot_null
+  ))
+  old <- graphics::par(mfrow = grDevices::n2mfrow(length(panels)), mar = c(3, 4, 2.5, 1))
+  on.exit(graphics::par(old))
+  for (panel in panels) panel(x)
+  invisible(x)
+}
+
+# Periods stand at their positions, so that any class of label can go on the axis.
+open_panel <- function(x, values, title, name) {
+  periods <- x$view$periods
+  graphics::plot(
+    c(1, length(periods)), range(values, finite = TRUE),
+    type = "n", xaxt = "n", xlab = "", ylab = name, main = title
+  )
+  ticks <- unique(round(seq(1, length(periods), length.out = 5)))
+  graphics::axis(1, ticks, format(periods[ticks], trim = TRUE))
+  if (nrow(x$breaks) > 0) {
+    box <- graphics::par("usr")
+    graphics::rect(
+      x$breaks$interval_low, box[3], x$breaks$interval_high + 1, box[4],
+      col = colours[["shade"]], border = NA
+    )
+    graphics::abline(v = x$breaks$index + 0.5, col = colours[["alert"]])
+  }
+  graphics::box()
+}
+
+plot_data <- function(x) {
+  title <- if (length(x$view$movers) > 0) "Mean of the units" else "Data and fitted regimes"
+  open_panel(x, c(x$view$observed, x$view$fitted), title, x$view$name)
+  graphics::lines(x$view$observed, col = colours[["data"]])
+  graphics::lines(x$view$fitted, col = colours[["fit"]], lwd = 2)
+}
+
+plot_movers <- function(x) {
+  paths <- vapply(x$view$movers, `[[`, x$view$observed, 2)
+  palette <- grDevices::hcl.colors(ncol(paths), "Dark 3")
+  open_panel(x, paths, "Units that moved most", x$view$name)
+  graphics::matlines(paths, col = palette, lty = 1)
+  names <- vapply(x$view$movers, `[[`, "", 1)
+  graphics::legend("topleft", names, col = palette, lty = 1, bty = "n", cex = 0.8)
+}
+
+plot_path <- function(x) {
+  open_panel(x, c(x$path, x$critical_value), "Statistic at each date", names(x$statistic))
+  graphics::lines(x$path_index + 0.5, x$path, col = colours[["data"]])
+  graphics::abline(h = x$critical_value, lty = 2)
+}
+
+plot_null <- function(x) {
+  # A few huge replicates would squeeze all the others into one bar.
+  top <- stats::quantile(x$null_distribution, 0.99)
+  shown <- x$null_distribution[x$null_distribution <= top]
+  graphics::hist(
+    shown, 40,
+    xlim = range(shown, x$statistic), main = "If nothing changed", xlab = "", ylab = "replicates",
+    col = colours[["data"]], border = NA
+  )
+  graphics::abline(v = x$statistic, col = colours[["alert"]], lwd = 2)
+}

@@ -1,0 +1,4 @@
+library(testthat)
+library(breaktest)
+
+test_check("breaktest")
