@@ -14,14 +14,16 @@ INSTALL := $(BIN)/pip install --quiet --no-build-isolation -Cbuild-dir=build/pyt
 # Later releases of rpy2 need R 4.5, and Debian 12 has 4.2.
 RPY2 := rpy2==3.5.17
 
+# On Ubuntu, Chromium is a snap, which apt-get cannot be relied on for.
+BROWSER := $(shell grep -qs '^ID=debian' /etc/os-release && echo chromium)
 SYSTEM_PACKAGES := r-base-dev r-cran-strucchange r-cran-sandwich r-cran-reticulate r-cran-testthat \
-  r-cran-zoo r-cran-lintr libtirpc-dev clang libclang-rt-dev
+  r-cran-zoo r-cran-lintr libtirpc-dev clang libclang-rt-dev $(BROWSER)
 
 .PHONY: demo install install-r system-packages test test-python test-cpp test-threads test-r \
   lint r-help format benchmark clean
 
 demo: install
-	$(BIN)/python -m breaktest demo
+	$(BIN)/breaktest demo
 
 install: $(VENV)/installed
 
@@ -32,7 +34,7 @@ $(VENV)/created:
 
 $(VENV)/installed: $(VENV)/created pyproject.toml $(CORE_FILES)
 	@echo "Building breaktest and installing its dependencies. The first time takes a few minutes."
-	$(INSTALL) .
+	$(INSTALL) '.[cli,formula]'
 	touch $@
 
 $(VENV)/developer: $(VENV)/installed

@@ -4,10 +4,10 @@ import os
 import sys
 from importlib import import_module
 
-FAMILIES = ["short_panel", "long_panel", "regression"]
+FAMILIES = ["short_panel", "long_panel", "regression", "files"]
 
 # Peers get one thread too. This must precede the import of NumPy.
-os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
+os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", POLARS_MAX_THREADS="1")
 
 
 def main() -> None:

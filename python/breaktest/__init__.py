@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from . import simulate as simulate
     from ._autoregression.test import autoregression_test as autoregression_test
     from ._errors import InputError as InputError
+    from ._files.read import read_table as read_table
     from ._long_panel.test import long_panel_test as long_panel_test
     from ._regression.test import regression_test as regression_test
     from ._results.parts import Break as Break
@@ -32,6 +33,7 @@ _HOMES = {
     "datasets": "datasets",
     "estimate_panel_break": "_short_panel.estimators",
     "long_panel_test": "_long_panel.test",
+    "read_table": "_files.read",
     "regression_test": "_regression.test",
     "short_panel_test": "_short_panel.test",
     "simulate": "simulate",

@@ -1,6 +1,7 @@
-"""Runs the demonstration."""
+"""`python -m breaktest` is the `breaktest` command."""
 
-from ._demo import run_demo
+import sys
 
-if __name__ == "__main__":
-    run_demo()
+from ._cli import main
+
+sys.exit(main())

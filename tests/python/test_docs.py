@@ -1,8 +1,11 @@
 """The Python examples in the docs run, and print what the docs show."""
 
 import re
+import shlex
+import shutil
 
 import pytest
+from breaktest._cli import main
 from support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -24,3 +27,14 @@ def test_python_examples(page, tmp_path, monkeypatch, capsys):
 def test_links_lead_to_files(page):
     targets = re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text())
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_commands(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    for file in (ROOT / "python/breaktest/datasets").glob("*.csv"):
+        shutil.copy(file, tmp_path)
+    blocks = [b for p in PAGES for b in re.findall(r"```console\n(.*?)```", p.read_text(), re.S)]
+    lines = "".join(blocks).splitlines()
+    assert len(lines) >= 5
+    for line in lines:
+        assert main(shlex.split(line)[1:]) == 0, capsys.readouterr().err

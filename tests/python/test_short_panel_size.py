@@ -70,3 +70,17 @@ def test_notes_appear_where_the_test_is_weak_and_not_elsewhere():
     assert note_rate(lambda rng: short_panel(**STRONG, factor_ar=0.6, rng=rng), "together") >= 0.95
     assert note_rate(cancelling, "cancel") >= 0.9
     assert note_rate(lambda rng: short_panel(rng=rng), "") <= 0.03
+
+
+@pytest.mark.parametrize("model", [{}, {"ar": 0.5, "spread": 1}], ids=str)
+def test_size_when_units_enter_and_leave(model):
+    def unbalanced(rng):
+        sample = short_panel(**model, rng=rng)
+        sample.data[:] += rng.normal(0, 10, (50, 1))
+        enters, leaves = rng.integers([[-4], [6]], [[5], [15]], (50, 2, 1)).transpose(1, 0, 2)
+        sample.data[(np.arange(10) < enters) | (np.arange(10) >= leaves)] = np.nan
+        return sample
+
+    assert (
+        0.03 <= rejection_rate(bt.short_panel_test, unbalanced, 2000, missing="available") <= 0.07
+    )

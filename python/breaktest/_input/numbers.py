@@ -89,8 +89,8 @@ def find_missing(values: Floats, what: str, name_place: Callable[..., str]) -> F
     huge = (values > LARGEST) | (values < -LARGEST)
     if huge.any():
         raise InputError(
-            f"{what} has {count_of(int(huge.sum()), 'value')} that are infinite or above "
-            f"{LARGEST:g} in size: {describe_places(huge, name_place)}. "
+            f"{what} has {count_of(int(huge.sum()), 'infinite or huge value')} "
+            f"(above {LARGEST:g}): {describe_places(huge, name_place)}. "
             "Correct them, or mark them as missing with NaN."
         )
     return np.isnan(values)

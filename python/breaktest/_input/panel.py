@@ -11,6 +11,7 @@ from .._types import Flags, Floats, Integers
 from .labels import Labels
 from .layouts import Grid, read_grid
 from .numbers import EPSILON, describe_places, find_missing
+from .table import reading_notes
 from .timeline import sort_periods
 from .totals import left_out_note, named_totals, unnamed_total_notes
 
@@ -67,7 +68,7 @@ def read_panel(
     grid = read_grid(data, unit, time, value, time_axis, weights)
     if grid.values.size == 0:
         raise InputError("The panel is empty. Check the filter or the file that it came from.")
-    notes: list[str] = []
+    notes = reading_notes(data)
     grid = _without_totals(grid, notes)
     ordered = sort_periods(grid.periods, required=grid.is_long)
     notes += ordered.notes
@@ -107,7 +108,7 @@ def _without_totals(grid: Grid, notes: list[str]) -> Grid:
             raise InputError(f"The only {noun}s are totals. Add the {noun}s that they sum.")
         notes += [left_out_note(labels, position, noun) for position in totals]
         kept.append(np.delete(np.arange(len(labels)), totals) if totals else slice(None))
-    return _take(grid, *kept) if notes else grid
+    return grid if all(isinstance(each, slice) for each in kept) else _take(grid, *kept)
 
 
 def _weighted(grid: Grid, weights: Floats) -> Grid:

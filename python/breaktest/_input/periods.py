@@ -74,13 +74,13 @@ def _from_dates(dates: list[Any]) -> Timeline:
 
 
 def _from_text(texts: list[str], name: str | None) -> Timeline | None:
+    if parts := read_parts_of_years(texts):  # first, since 01.2020 is a number too
+        return Timeline(np.array(parts), True)
     try:
         numbers = np.array(texts, dtype=float)
         return _from_numbers(numbers) if np.isfinite(numbers).all() else None
     except ValueError:
         pass
-    if parts := read_parts_of_years(texts):
-        return Timeline(np.array(parts), True)
     timelines = [_from_dates(dates) for dates in date_readings(texts).values()]
     if len({np.argsort(timeline.keys).tobytes() for timeline in timelines}) > 1:
         raise ambiguous_dates(

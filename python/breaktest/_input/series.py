@@ -11,6 +11,7 @@ from .._types import Flags, Floats, Integers
 from .labels import Labels
 from .numbers import describe_places, find_missing
 from .periods import TIME_NAMES
+from .table import reading_notes
 from .timeline import sort_periods
 from .totals import left_out_note, named_totals, unnamed_total_notes
 from .variables import Variables, read_variables
@@ -72,7 +73,7 @@ def read_series(
                 f"{given.name} has {count_of(len(given.y), 'value')}, but {name} has {length:,}. "
                 "Give every variable one row per observation."
             )
-    notes: list[str] = []
+    notes = reading_notes(y if data is None else data)
     values, periods = _in_time_order(np.array(columns), given, time is not None, notes)
     incomplete = _find_incomplete(
         values, [given.name, *names], periods, missing == "drop" or given.already_dropped

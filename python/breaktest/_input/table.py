@@ -2,7 +2,7 @@
 
 import sys
 from collections import Counter
-from collections.abc import Hashable, Mapping
+from collections.abc import Collection, Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -148,12 +148,29 @@ class Table:
 
     def column(self, name: Any, option: str) -> Column:
         known = {level.name: level for level in self.index if level.name is not None} | self.columns
-        if not isinstance(name, Hashable) or name not in known:
-            raise InputError(
-                f"{option}={repr(name)[:60]} is not a column.{suggest(name, known)} "
-                f"The columns are {first_few(map(repr, known), len(known), 20)}."
-            )
-        return known[name]
+        return known[find_name(name, known, option)]
+
+
+def find_name(name: Any, known: Collection[Hashable], option: str) -> Hashable:
+    """The column of that name or, failing that, the one that differs only in case and spaces."""
+    if isinstance(name, Hashable) and name in known:
+        return name
+
+    def bare(text: object) -> str:
+        return "".join(str(text).casefold().replace("_", " ").split())
+
+    alike = [each for each in known if bare(each) == bare(name)]
+    if len(alike) != 1:
+        raise InputError(
+            f"{option}={repr(name)[:60]} is not a column.{suggest(name, known)} "
+            f"The columns are {first_few(map(repr, known), len(known), 20)}."
+        )
+    return alike[0]
+
+
+def reading_notes(data: Any) -> list[str]:
+    """What `read_table` said about the frame that it made."""
+    return list(vars(data).get("notes", ())) if type(data).__module__.startswith("polars") else []
 
 
 def index_levels(index: Any) -> list[Column]:

@@ -22,12 +22,16 @@ def sort_periods(labels: Labels, *, required: bool = False, surely_time: bool = 
     """Sort by time. Labels that give no order keep theirs, unless an order is `required`."""
     timeline = None if labels.are_positions else read_timeline(labels)
     where = f"column {labels.name!r}" if labels.name else "the labels"
-    if timeline is None and required:
+    if timeline is None and (required or _mostly_times(labels)):
         raise InputError(
             f"The periods in {where} ({_unreadable(labels)}) cannot be put in time order. "
             "Write them all in one form, such as 2020, 2020Q1, 2020-01 or 2020-01-31, "
             "or as ordered categories."
         )
+    if timeline is None and surely_time and not labels.are_positions:
+        example = labels.text(0)
+        note = f"The periods, such as {example!r}, were not read as times. Their order was kept."
+        return Sorted(labels, None, [note])
     if timeline is None or not (surely_time or timeline.is_calendar):
         return Sorted(labels, None, [])
     keys, order = timeline.keys, None
@@ -42,6 +46,15 @@ def sort_periods(labels: Labels, *, required: bool = False, surely_time: bool = 
                 "panel test with unit=."
             )
     return Sorted(labels, order, gap_notes(keys, labels) if timeline.is_calendar else [])
+
+
+def _mostly_times(labels: Labels) -> bool:
+    """One mistyped date must not leave the rest unsorted."""
+    if labels.are_positions:
+        return False
+    probes = np.unique(np.linspace(0, len(labels) - 1, 9).astype(int))
+    timelines = [read_timeline(Labels.of([labels[position]])) for position in probes]
+    return 2 * sum(bool(each and each.is_calendar) for each in timelines) > len(probes)
 
 
 def _unreadable(labels: Labels) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 from .._types import Floats
 from .labels import Labels
 
+TOTAL_STEMS = ["tota", "gesamt", "sum", "all", "average"]
 _TOTAL = re.compile(
     r"\W*((grand|sub|overall|row|column|industry|market)[\W_]*)?"
     r"(totals?|totale|totaal|gesamt|insgesamt|gesamtergebnis|summe)"
@@ -25,6 +26,10 @@ def is_total(label: object) -> bool:
 
 def named_totals(labels: Labels) -> list[int]:
     if labels.are_positions or labels.values.dtype.kind in "fiubMm":
+        return []
+    # One look at all the text spares most panels a pattern match for each unit.
+    text = "".join(map(str, labels.values)).lower()
+    if not any(word in text for word in TOTAL_STEMS):
         return []
     return [position for position, label in enumerate(labels.values) if is_total(label)]
 

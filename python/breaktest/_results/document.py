@@ -12,7 +12,7 @@ class Listing:
     rows: list[list[str]]
 
     def lines(self) -> list[str]:
-        rows = [[_printable(cell) for cell in row] for row in [self.header, *self.rows]]
+        rows = [[printable(cell) for cell in row] for row in [self.header, *self.rows]]
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         return [
             "  ".join(["", row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]).rstrip()
@@ -38,14 +38,14 @@ class Document:
     def text(self) -> str:
         width = max(len(name) for name, _ in self.facts) + 2
         lines = [self.title, "", _wrap(self.verdict), ""]
-        lines += [f"  {name:<{width}}{_printable(value)}" for name, value in self.facts]
+        lines += [f"  {name:<{width}}{printable(value)}" for name, value in self.facts]
         for listing in self.listings:
-            lines += ["", _printable(listing.caption), *listing.lines()]
+            lines += ["", printable(listing.caption), *listing.lines()]
         if self.notes:
             lines += ["", "Notes", *(_wrap(note, "  - ", "    ") for note in self.notes)]
         return "\n".join(lines)
 
-    def html(self) -> str:
+    def html(self, figure: str = "") -> str:
         facts = "".join(
             f"<tr><th>{escape(name)}</th><td>{escape(value)}</td></tr>"
             for name, value in self.facts
@@ -55,18 +55,19 @@ class Document:
         return (
             f'<div class="breaktest tex2jax_ignore mathjax_ignore"><h2>{escape(self.title)}</h2>'
             f'<p class="verdict">{escape(self.verdict)}</p><table class="facts">{facts}</table>'
+            + figure
             + "".join(listing.html() for listing in self.listings)
             + (f"<h3>Notes</h3><ul>{notes}</ul>" if notes else "")
             + "</div>"
         )
 
 
-def _printable(text: str) -> str:
+def printable(text: str) -> str:
     """Control characters in a name must not steer the terminal."""
     return "".join(each if each.isprintable() else " " for each in text)
 
 
 def _wrap(text: str, first: str = "", later: str = "") -> str:
     return textwrap.fill(
-        _printable(text), 92, initial_indent=first, subsequent_indent=later, break_on_hyphens=False
+        printable(text), 92, initial_indent=first, subsequent_indent=later, break_on_hyphens=False
     )

@@ -3,14 +3,18 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from .._errors import import_extra
 from .._inference import Verdict
 from .._types import Floats, Integers
 from .document import Document
 from .parts import Break, Segment, UnitShifts, View
 from .plain import FORMAT_VERSION, to_plain
 from .summary import summarise
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 class Report(ABC):
@@ -26,6 +30,13 @@ class Report(ABC):
     def to_dict(self) -> dict[str, Any]:
         """Every field, as strict JSON values. What is not a finite number becomes None."""
         return {"format_version": FORMAT_VERSION, **to_plain(self)}
+
+    def plot(self) -> "Figure":
+        """A matplotlib figure of the data, their breaks and regimes, and the evidence."""
+        pyplot = import_extra("matplotlib.pyplot", "plot")
+        from .._plots.figure import draw
+
+        return draw(self, pyplot.figure)
 
     def __repr__(self) -> str:
         return self.summary()

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from . import datasets, regression_test, short_panel_test
+from .. import datasets, regression_test, short_panel_test
 
 
 def run_demo() -> None:
@@ -18,3 +18,4 @@ def run_demo() -> None:
     nile = datasets.nile()
     print(f"\n\nThe yearly flow of the Nile.\nSource: {nile.credit}\n")
     print(regression_test("flow", data=nile, time="year", rng=1))
+    print("\nTo test a file of your own, see `breaktest --help`.")

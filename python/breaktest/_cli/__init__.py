@@ -1,0 +1,37 @@
+"""The `breaktest` command. It imports nothing heavy until it has a file to test."""
+
+import os
+import sys
+from collections.abc import Sequence
+
+from .._errors import InputError
+from .arguments import in_flag_terms, parse
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    for stream in sys.stdout, sys.stderr:
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        arguments = parse(argv)
+        if arguments.command == "demo":
+            from .demo import run_demo
+
+            run_demo()
+        else:
+            from .run import run_command
+
+            run_command(arguments)
+        sys.stdout.flush()
+    except (InputError, ImportError) as error:
+        message = "".join(c if c.isprintable() else " " for c in in_flag_terms(str(error)))
+        print(f"breaktest: {message}", file=sys.stderr)
+        return 2
+    except MemoryError:
+        print("breaktest: there is not enough memory. Test a part of the data.", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 0

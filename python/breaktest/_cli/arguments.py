@@ -1,0 +1,97 @@
+"""Parses the command line, and restates Python's messages in its terms."""
+
+import argparse
+import re
+import sys
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from .._errors import InputError, suggest
+from .flags import COMMANDS, OUTPUT, READING, SHARED, Command, Flags, flag
+
+_OPTIONS = {*READING, *SHARED, *(n for c in COMMANDS.values() for n in c.columns | c.options)}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        hint = ""
+        if wrong := re.search(r"invalid choice: '(.*?)'", message):
+            hint = suggest(wrong[1], [*COMMANDS, "demo"])
+        elif wrong := re.search(r"unrecognized arguments: .*?(--[\w-]+)", message):
+            hint = suggest(wrong[1], {*map(flag, _OPTIONS | set(OUTPUT))} - {wrong[1]})
+        raise InputError(f"{message}.{hint} See `{self.prog} --help`.")
+
+
+def _add_flags(parser: argparse.ArgumentParser, title: str, flags: Flags) -> None:
+    group = parser.add_argument_group(title)
+    for name, details in flags.items():
+        if details.get("action") == "either":
+            details = details | {"action": argparse.BooleanOptionalAction}
+        group.add_argument(flag(name), **details)
+
+
+def _add_command(commands: Any, name: str, command: Command) -> argparse.ArgumentParser:
+    parser: argparse.ArgumentParser = commands.add_parser(
+        name,
+        help=command.purpose,
+        usage="%(prog)s FILE [options]",
+        description=f"{command.purpose.capitalize()}. Example: breaktest {name} {command.example}",
+        allow_abbrev=False,
+    )
+    parser.add_argument(
+        "file", metavar="FILE", nargs="?", help="CSV, TSV, Excel or Parquet; - for standard input"
+    )
+    _add_flags(parser, "columns (found from the file where they are clear)", command.columns)
+    _add_flags(parser, "the test", command.options | SHARED)
+    _add_flags(parser, "reading (found from the file where that is safe)", READING)
+    return parser
+
+
+def parse(argv: Sequence[str] | None) -> argparse.Namespace:
+    parser = _Parser(
+        prog="breaktest",
+        description="Did these data change, when, and how sure can I be?",
+        epilog="`breaktest COMMAND --help` lists a command's options. "
+        "The exit status is 0 when the analysis ran, and 2 for bad input.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="store_true", help="show the version")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", prog="breaktest")
+    for name, command in COMMANDS.items():
+        _add_flags(_add_command(commands, name, command), "output", OUTPUT)
+    commands.add_parser("demo", help="run the tests on the bundled data")
+    arguments = parser.parse_args(argv)
+    if arguments.version:
+        from importlib.metadata import version
+
+        print("breaktest", version("breaktest"))
+        parser.exit()
+    if arguments.command is None:
+        parser.print_help(sys.stderr)
+        parser.exit(2)
+    return arguments
+
+
+def _as_flag(found: re.Match[str]) -> str:
+    name, value = found[1], found[2] or ""
+    if name not in _OPTIONS:
+        return found[0]
+    if value in ("True", "False"):
+        return flag(name if value == "True" else f"no_{name}")
+    if value.startswith("("):
+        value = value.strip("()").replace(",", "")
+    elif re.fullmatch(r'"\w+"', value):
+        value = value.strip('"')
+    return f"{flag(name)} {value}".rstrip()
+
+
+def in_flag_terms(text: str) -> str:
+    text = re.sub(
+        r"""(?<![\w'])(\w+)=("[^"]*"|\([^)]*\)|'[^']*'|-?\w+(?:\.\d+)?)?""", _as_flag, text
+    )
+    text = re.sub(
+        r"^(\w+)(?= (must|is) )", lambda m: flag(m[1]) if m[1] in _OPTIONS else m[1], text
+    )
+    for name, command in COMMANDS.items():
+        text = re.sub(rf"\b{command.function}\b", f"`breaktest {name}`", text)
+    return re.sub(r"^rng \(.*?\)", "--seed", text)

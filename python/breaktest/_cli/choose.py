@@ -1,0 +1,209 @@
+"""Finds the time, unit and value columns where only one choice makes sense."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import polars as pl
+
+from .._errors import InputError, first_few
+from .._input.labels import Labels
+from .._input.periods import TIME_NAMES, read_timeline
+from .._input.table import find_name
+from .._input.totals import is_total
+
+
+def _listed(names: Sequence[str]) -> str:
+    return first_few(map(repr, names), len(names), 20)
+
+
+def _are_times(labels: Sequence[Any]) -> bool:
+    timeline = read_timeline(Labels.of(labels)) if labels else None
+    return timeline is not None and timeline.is_calendar
+
+
+class Chooser:
+    """Hands out the columns of a frame, each at most once."""
+
+    def __init__(self, frame: pl.DataFrame) -> None:
+        self.frame = frame
+        self.free = [name for name in frame.columns if not self._counts_rows(name)]
+
+    def _counts_rows(self, name: str) -> bool:
+        """The unnamed index that pandas and R write."""
+        unnamed = name in ("column_1", "Unnamed: 0", "__index_level_0__")
+        column = self.frame[name]
+        if not unnamed or not column.dtype.is_integer() or self.frame.width < 2:
+            return False
+        return column[0] in (0, 1) and bool((column.diff() == 1).all())
+
+    def take(self, given: str | None, option: str) -> str | None:
+        if given is None:
+            return None
+        name = str(find_name(given, self.frame.columns, option))
+        self.free = [each for each in self.free if each != name]
+        return name
+
+    def take_all(self, given: Sequence[str] | None, option: str) -> list[str]:
+        parts = [[name] if name in self.frame.columns else name.split(",") for name in given or []]
+        return [str(self.take(name, option)) for names in parts for name in names]
+
+    def take_only(self, found: Sequence[str], option: str, what: str) -> str:
+        if len(found) != 1:
+            cause = (
+                f"{_listed(found)} could each be {what}"
+                if found
+                else f"No column looks like {what}"
+            )
+            raise InputError(
+                f"{cause}. Choose with {option}=. The columns are {_listed(self.frame.columns)}."
+            )
+        return str(self.take(found[0], option))
+
+    def numeric(self) -> list[str]:
+        """Mostly numbers: the test then names the odd cell out."""
+
+        def is_numeric(column: pl.Series) -> bool:
+            if column.dtype != pl.String:
+                return column.dtype.is_numeric() or column.dtype == pl.Boolean
+            cells = column.drop_nulls().head(200)
+            return 2 * cells.cast(pl.Float64, strict=False).null_count() < len(cells)
+
+        filled = (name for name in self.free if self.frame[name].null_count() < len(self.frame))
+        return [name for name in filled if is_numeric(self.frame[name])]
+
+    def without_remarks(self, names: list[str]) -> list[str]:
+        """Only text that is mostly words goes: a damaged column of numbers must be refused."""
+
+        def is_remark(column: pl.Series) -> bool:
+            if column.dtype != pl.String:
+                return False
+            return 2 * column.str.contains(r"\pL{3}").sum() > column.count()
+
+        return [name for name in names if not is_remark(self.frame[name])]
+
+    def find_time(self) -> str | None:
+        """A name or a date says more than numbers that happen to lie among the years."""
+        named, dated, numbered = [], [], []
+        for name in self.free:
+            column = self.frame[name].drop_nulls()
+            sample = column.head(200).unique().to_list()
+            if TIME_NAMES.fullmatch(name):
+                named.append(name)
+            elif column.dtype.is_temporal() or (column.dtype == pl.String and _are_times(sample)):
+                dated.append(name)
+            elif column.dtype.is_integer() and len(sample) > 1 and _are_times(sample):
+                numbered.append(name)
+        if len(named) == 2 and (joined := self._join_periods(named)):
+            return joined
+        found = named + dated or (numbered if len(self.free) > 1 else [])
+        return self.take_only(found, "time", "the time") if found else None
+
+    def _join_periods(self, names: list[str]) -> str | None:
+        """A column of years beside one of months or quarters."""
+        year, part = sorted(names, key=lambda name: name.lower() not in ("year", "yr"))
+        if year.lower() not in ("year", "yr") or part.lower() not in ("month", "quarter", "qtr"):
+            return None
+        mark = "-" if part.lower() == "month" else "Q"
+        text = pl.col(part).cast(pl.String).str.strip_prefix("Q")
+        joined = f"{year} and {part}"
+        self.frame = self.frame.with_columns(
+            (pl.col(year).cast(pl.String) + mark + text.str.zfill(2 - (mark == "Q"))).alias(joined)
+        )
+        self.take_all(names, "time")
+        return joined
+
+
+def choose_series(chooser: Chooser, given: dict[str, Any]) -> dict[str, Any]:
+    formula = given.get("formula")
+    if formula and (given["value"] or given["x"]):
+        raise InputError("formula= names its own columns. Remove value= and x=.")
+    x = chooser.take_all(given.get("x"), "x")
+    value, time = chooser.take(given["value"], "value"), chooser.take(given["time"], "time")
+    time = time or chooser.find_time()
+    if value is None and not formula:
+        value = chooser.take_only(chooser.numeric(), "value", "the values")
+    text = [name for name in chooser.free if chooser.frame[name].dtype == pl.String]
+    if time is None and not formula and len(text) == 1 and chooser.frame[text[0]].is_unique().all():
+        time = text[0]
+    return {"formula": formula, "value": value, "x": x or None, "time": time}
+
+
+def choose_panel(chooser: Chooser, given: dict[str, Any]) -> dict[str, Any]:
+    values, weights = (
+        chooser.take_all(given["value"], "value"),
+        chooser.take(given.get("weights"), "weights"),
+    )
+    unit, time = chooser.take(given["unit"], "unit"), chooser.take(given["time"], "time")
+    if given["time_axis"] is not None:
+        return {
+            "unit": unit,
+            "time": time,
+            "value": values or None,
+            "time_axis": given["time_axis"],
+        }
+    periods = _periods_in_header(chooser.free)
+    if time is None and (len(periods) >= 3 or (unit and len(values) > 1)):
+        return _across(chooser, unit, values, periods)
+    time = time or chooser.find_time()
+    if time is None and unit and not values and len(chooser.free) > 3:
+        return {"unit": unit}
+    time = time or chooser.take_only([], "time", "the time (for a bare table, give time_axis=)")
+    frame = chooser.frame
+    n_periods = frame[time].n_unique()
+    if unit is None and n_periods > 0.7 * len(frame):
+        return {
+            "time": time,
+            "value": values or _unless_all(chooser, chooser.without_remarks(chooser.free), 1),
+        }
+    unit = unit or _find_unit(chooser, time, n_periods)
+    value = chooser.take_only(values or chooser.numeric(), "value", "the values")
+    return {"unit": unit, "time": time, "value": value, "weights": weights}
+
+
+def _periods_in_header(names: list[str]) -> list[str]:
+    """Beside a column of times, numbers in the header are codes of units."""
+    if any(map(TIME_NAMES.fullmatch, names)):
+        return []
+    numbered = [name for name in names if re.search(r"\d", name)]
+    if len(numbered) > 3 and numbered == [str(t + 1) for t in range(len(numbered))]:
+        return numbered
+    periods = [name for name in numbered if _are_times([name])]
+    return periods if len(periods) > 0.7 * len(numbered) else []
+
+
+def _unless_all(chooser: Chooser, names: list[str], others: int) -> list[str] | None:
+    return None if len(names) + others == chooser.frame.width else names
+
+
+def _across(
+    chooser: Chooser, unit: str | None, values: list[str], periods: list[str]
+) -> dict[str, Any]:
+    """A row per unit. Its labels come before the first period."""
+    start = chooser.free.index(periods[0]) if periods else 0
+    labels = [name for name in chooser.free[:start] if not is_total(name)]
+    values = values or chooser.without_remarks(chooser.free[start:])
+    if unit is None and labels:
+        distinct = [name for name in labels if chooser.frame[name].is_unique().all()]
+        unit = chooser.take_only(distinct[:1] or labels, "unit", "the units")
+    axis = None if unit else 1
+    return {"unit": unit, "value": _unless_all(chooser, values, bool(unit)), "time_axis": axis}
+
+
+def _find_unit(chooser: Chooser, time: str, n_periods: int) -> str:
+    """A column whose values, with the periods, come close to numbering the rows."""
+    frame = chooser.frame
+    names = [name for name in chooser.free if not frame[name].dtype.is_float()]
+    if len(names) > 1:
+        sizes = {name: frame[name].n_unique() * n_periods / len(frame) for name in names}
+        names = [name for name in names if 0.95 <= sizes[name] <= 2]
+    if len(names) > 1:
+        pairs = {name: frame.select(name, time).n_unique() for name in names}
+        names = [name for name in names if pairs[name] == max(pairs.values())]
+    if (
+        len(names) > 1
+        and len({frame.select(names).n_unique(), *(frame[n].n_unique() for n in names)}) == 1
+    ):
+        chooser.take_all(names[1:], "unit")  # a code and a name for the same units
+        names = names[:1]
+    return chooser.take_only(names, "unit", "the units")

@@ -1,0 +1,155 @@
+"""The commands and their flags. A flag has the name of the Python option that it sets."""
+
+from dataclasses import dataclass
+from typing import Any
+
+Flags = dict[str, dict[str, Any]]
+
+
+def _text(help: str, metavar: str = "NAME", **more: Any) -> dict[str, Any]:
+    return {"help": help, "metavar": metavar, **more}
+
+
+def _whole(help: str) -> dict[str, Any]:
+    return _text(help, "N", type=int)
+
+
+def _real(help: str) -> dict[str, Any]:
+    return _text(help, "X", type=float)
+
+
+def _switch(help: str) -> dict[str, Any]:
+    return {"help": help, "action": "store_true", "default": None}
+
+
+def _either(help: str) -> dict[str, Any]:
+    return {"help": help, "action": "either"}
+
+
+def _columns(help: str) -> dict[str, Any]:
+    return _text(help, "COLUMN", nargs="+", action="extend")
+
+
+READING: Flags = {
+    "sheet": _text("a workbook's sheet, by name or by position from 1"),
+    "encoding": _text("such as cp1250"),
+    "delimiter": _text("the character between cells, or 'tab'", "CHAR"),
+    "decimal": _text("the decimal mark: . or ,", "MARK"),
+    "date_order": _text("dmy, mdy or ymd, for dates such as 01/02/2020", "ORDER"),
+}
+OUTPUT: Flags = {
+    "json": _switch("print the result as JSON, and nothing else"),
+    "plot": _text("save the figures as PNG, SVG or PDF", "FILE"),
+    "report": _text("save a report as one HTML page", "FILE.html"),
+}
+SHARED: Flags = {
+    "n_resamples": _whole("replicates (9999; at most 100,000,000)"),
+    "alpha": _real("the level (0.05)"),
+    "seed": _whole("repeats a run"),
+    "workers": _whole("threads (all usable CPUs)"),
+    "missing": _text("raise (default) or drop; for a short panel also available", "HOW"),
+    "progress": _either("show a bar (after a second, in a terminal)"),
+}
+_TIME = _text("the periods", "COLUMN")
+_PANEL: Flags = {
+    "unit": _text("the units", "COLUMN"),
+    "time": _TIME,
+    "value": _columns("the values; in a wide table, the columns to test"),
+    "time_axis": _whole("for a bare table of numbers: 0 if time runs down, 1 if across"),
+}
+_SERIES: Flags = {"value": _text("the series to test", "COLUMN"), "time": _TIME}
+_REGRESSION: Flags = _SERIES | {
+    "x": _columns("regressors; without them, the mean is tested"),
+    "formula": _text("instead of --value and --x, such as 'ret ~ mkt + smb'", "TEXT"),
+}
+_INTERCEPT = _either("fit an intercept (yes)")
+_TRIM = _text("share or count kept clear at each end, or two", "X", nargs="+", type=float)
+_ORDER = _whole("autoregressive order (chosen from the data)")
+_BANDWIDTH = _real("the kernel's window")
+_DDOF = _whole("degrees of freedom that a fit loses")
+
+
+@dataclass(frozen=True)
+class Command:
+    function: str
+    purpose: str
+    example: str
+    columns: Flags
+    options: Flags
+
+
+COMMANDS = {
+    "short-panel": Command(
+        "short_panel_test",
+        "test many units over few periods for a common shift",
+        "claims.csv --unit company --time year --value paid",
+        _PANEL | {"weights": _text("exposures to divide by, in a long table", "COLUMN")},
+        {
+            "statistic": _text("sup_f (default), ratio_max, ratio_sum or cusum"),
+            "method": _text("auto (default), panel or asymptotic"),
+            "trend": _switch("allow each unit a linear trend"),
+            "reverse": _switch("run a ratio statistic on reversed time"),
+            "fit_break": _text("least_squares, left, two_sided or cusum"),
+            "covariance": _text("for asymptotic: empirical, kernel or stationary"),
+            "bandwidth": _BANDWIDTH,
+        },
+    ),
+    "long-panel": Command(
+        "long_panel_test",
+        "test long, dependent series for a common shift",
+        "returns.xlsx --sheet Monthly --report report.html",
+        _PANEL,
+        {
+            "statistic": _text("whitened_cusum (default), standardized_cusum or cusum"),
+            "method": _text("auto, sieve, circular, stationary, non_overlapping or asymptotic"),
+            "block_length": _text("a number, rice_shang, wegner_wendler or cube_root", "N"),
+            "bandwidth": _BANDWIDTH,
+            "order": _ORDER,
+        },
+    ),
+    "regression": Command(
+        "regression_test",
+        "test a mean or a regression for a break",
+        "returns.csv --value ret --x mkt smb --plot break.png",
+        _REGRESSION,
+        {
+            "statistic": _text(
+                "sup_f (default), ave_f, exp_f, cusum, standardized_cusum or at_most_m"
+            ),
+            "method": _text("auto (default), sieve, wild, residual, simulation or asymptotic"),
+            "intercept": _INTERCEPT,
+            "trim": _TRIM,
+            "variance": _text("ar (default), iid, bartlett or garch"),
+            "bandwidth": _BANDWIDTH,
+            "order": _ORDER,
+            "ddof": _DDOF,
+            "scores": _switch("sum regressors times residuals, to see changes in any slope"),
+            "max_breaks": _whole("the m of at_most_m (2)"),
+            "phi": _real("the norming of the limits of H and M (1)"),
+            "subsamples": _either("check each regime by H"),
+        },
+    ),
+    "autoregression": Command(
+        "autoregression_test",
+        "test whether a series' dependence on its past changed",
+        "inflation.csv --order 1",
+        _SERIES,
+        {
+            "order": _ORDER,
+            "statistic": _text("trimmed (default), max or weighted"),
+            "method": _text(
+                "auto (default), wild, residual, residual_modified, permutation, pairs, "
+                "pairs_simplified or asymptotic"
+            ),
+            "intercept": _INTERCEPT,
+            "trim": _TRIM,
+            "beta": _real("the exponent of weighted (0)"),
+            "ddof": _DDOF,
+            "estimator": _text("the date: max or weighted"),
+        },
+    ),
+}
+
+
+def flag(option: str) -> str:
+    return "--" + option.replace("_", "-")

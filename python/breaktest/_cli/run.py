@@ -1,0 +1,133 @@
+"""Runs one command: reads the file, calls the function, and writes what was asked for."""
+
+import dataclasses
+import json
+import shlex
+import sys
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+import breaktest
+
+from .._errors import InputError, first_few, import_extra
+from .._results.document import printable
+from .arguments import in_flag_terms
+from .flags import COMMANDS, READING, SHARED, flag
+from .outputs import check_targets, write_whole
+
+_PLOT_FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
+
+
+def run_command(arguments: Namespace) -> None:
+    given, command = vars(arguments), COMMANDS[arguments.command]
+    source = _source(arguments.file)
+    targets = {flag(name): given[name] for name in ("plot", "report") if given[name] is not None}
+    check_targets(targets, source)
+    if arguments.plot is not None and _suffix(arguments.plot) not in _PLOT_FORMATS:
+        raise InputError(f"--plot needs a name that ends in .{', .'.join(_PLOT_FORMATS)}.")
+    if targets:
+        import_extra("matplotlib", "plot")
+    reading, options = (_given(given, names) for names in (READING, command.options | SHARED))
+    frame, columns = load(source, reading, "unit" in command.columns, given)
+    data, data_options = as_arguments(frame, columns)
+    result = getattr(breaktest, command.function)(data, **data_options, **in_python(options))
+
+    document = result._document()
+    document = dataclasses.replace(document, notes=tuple(map(in_flag_terms, document.notes)))
+    if targets:
+        seed = {"seed": result.settings["seed"]} if "seed" in result.settings else {}
+        # A column joined from two has no name in the file, and is found again the same way.
+        named = {k: v for k, v in columns.items() if k != "time" or v in vars(frame)["original"]}
+        repeat = _command_line(arguments.command, source, named | reading | options | seed)
+        write_whole(_render(result, document, repeat, arguments))
+    if arguments.json:
+        print(_choices(columns), file=sys.stderr)
+        print(json.dumps(result.to_dict(), allow_nan=False))
+    else:
+        print(f"{_choices(columns)}\n\n{document.text()}")
+
+
+def _source(file: str | None) -> str:
+    if file is None and (sys.stdin is None or sys.stdin.isatty()):
+        raise InputError("Name a FILE before the options, or send one to standard input.")
+    return "-" if file is None else file
+
+
+def _suffix(name: str) -> str:
+    return Path(name).suffix[1:].lower()
+
+
+def _given(given: dict[str, Any], names: Any) -> dict[str, Any]:
+    return {name: given[name] for name in names if given[name] is not None}
+
+
+def load(
+    source: str, reading: dict[str, Any], is_panel: bool, given: dict[str, Any]
+) -> tuple[Any, dict[str, Any]]:
+    frame = breaktest.read_table(sys.stdin.buffer if source == "-" else source, **reading)
+    from .choose import Chooser, choose_panel, choose_series
+
+    chooser = Chooser(frame)
+    columns = (choose_panel if is_panel else choose_series)(chooser, given)
+    if given.get("weights") and not columns.get("weights"):
+        raise InputError("weights= needs a long table, with a row for each unit and period.")
+    vars(chooser.frame).update(notes=vars(frame)["notes"], original=frame.columns)
+    return chooser.frame, _given(columns, columns) | ({} if is_panel else {"time": columns["time"]})
+
+
+def as_arguments(frame: Any, columns: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
+    """A function's first argument, and the options that describe its data."""
+    options = dict(columns)
+    if "formula" in options or (isinstance(options.get("value"), str) and "unit" not in options):
+        return options.pop("formula", None) or options.pop("value"), options | {"data": frame}
+    return frame, options
+
+
+def in_python(options: dict[str, Any]) -> dict[str, Any]:
+    converted = {"rng" if name == "seed" else name: value for name, value in options.items()}
+    if len(trim := converted.get("trim", ())) == 1:
+        converted["trim"] = trim[0]
+    if converted.get("block_length", "").isdecimal():
+        converted["block_length"] = int(converted["block_length"])
+    return converted
+
+
+def _words(name: str, value: Any) -> list[str]:
+    if isinstance(value, bool):
+        return [flag(name if value else f"no_{name}")]
+    if isinstance(value, list):
+        return [flag(name), *map(str, value)]
+    return [f"{flag(name)}={value}"] if str(value).startswith("-") else [flag(name), str(value)]
+
+
+def _command_line(command: str, source: str, options: dict[str, Any]) -> str:
+    words = (
+        word for name, value in _given(options, options).items() for word in _words(name, value)
+    )
+    return shlex.join(["breaktest", command, source, *words])
+
+
+def _choices(columns: dict[str, Any]) -> str:
+    def shown(value: Any) -> str:
+        return first_few(map(repr, value), len(value)) if isinstance(value, list) else repr(value)
+
+    parts = [f"{flag(name)} {shown(value)}" for name, value in _given(columns, columns).items()]
+    if columns.get("time", "") is None:
+        parts.append("the rows in the file's order")
+    elif "value" not in columns and "formula" not in columns:
+        parts.append(f"a {'unit' if 'time' in columns else 'period'} in each other column")
+    return printable(f"Using {', '.join(parts)}.")
+
+
+def _render(result: Any, document: Any, repeat: str, arguments: Namespace) -> dict[str, bytes]:
+    from .._plots.figure import render
+    from .._plots.report import report_page
+
+    contents = {}
+    if arguments.plot is not None:
+        contents[arguments.plot] = render(result, _suffix(arguments.plot))
+    if arguments.report is not None:
+        page = report_page(document, render(result, "svg"), result.settings, repeat)
+        contents[arguments.report] = page.encode(errors="replace")
+    return contents
