@@ -16,6 +16,7 @@ function(breaktest_configure target)
 endfunction()
 
 add_library(breaktest_core STATIC
+  src/dating/partitions.cpp
   src/decision.cpp
   src/dispatch.cpp
   src/driver.cpp
@@ -36,6 +37,7 @@ target_link_libraries(breaktest_core PRIVATE Threads::Threads)
 
 # Each kernel is written once and compiled for each instruction set.
 set(kernels
+  src/kernels/dating.cpp
   src/kernels/limits.cpp
   src/kernels/long_panel.cpp
   src/kernels/pairs.cpp

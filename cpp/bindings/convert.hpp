@@ -63,6 +63,7 @@ void bind_resampling(py::module_& module);
 void bind_short_panel(py::module_& module);
 void bind_long_panel(py::module_& module);
 void bind_series(py::module_& module);
+void bind_dating(py::module_& module);
 void bind_limits(py::module_& module);
 
 }  // namespace bindings

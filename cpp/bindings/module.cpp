@@ -28,5 +28,6 @@ PYBIND11_MODULE(_core, module) {
     bindings::bind_short_panel(module);
     bindings::bind_long_panel(module);
     bindings::bind_series(module);
+    bindings::bind_dating(module);
     bindings::bind_limits(module);
 }

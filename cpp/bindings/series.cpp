@@ -18,25 +18,28 @@ void bind_series(py::module_& module) {
         .value("standardized_cusum", Statistic::standardized_cusum)
         .value("at_most_m", Statistic::at_most_m)
         .value("sup_lm", Statistic::sup_lm)
-        .value("weighted_lm", Statistic::weighted_lm);
+        .value("weighted_lm", Statistic::weighted_lm)
+        .value("recursive_cusum", Statistic::recursive_cusum)
+        .value("mosum", Statistic::mosum)
+        .value("nyblom_hansen", Statistic::nyblom_hansen);
     py::class_<Test>(module, "SeriesTest", py::module_local())
         .def(py::init([](const Matrix& x, Statistic statistic, const Execution& execution,
                          const std::string& variance, size_t first, size_t last, double ddof,
                          double bandwidth, size_t order, double variance_factor, bool scores,
-                         size_t max_breaks, const Vector& weights) {
+                         size_t max_breaks, const Vector& weights, size_t window) {
                  const Options options{
-                     statistic,    named<Variance>(variance, {"iid", "bartlett", "ar"}),
-                     first,        last,
-                     ddof,         bandwidth,
-                     order,        variance_factor,
-                     scores,       max_breaks,
-                     view(weights)};
+                     statistic,     named<Variance>(variance, {"iid", "bartlett", "ar"}),
+                     first,         last,
+                     ddof,          bandwidth,
+                     order,         variance_factor,
+                     scores,        max_breaks,
+                     view(weights), window};
                  const auto design = view(x);
                  return unlocked([&] { return Test(design, options, execution); });
              }),
              "x"_a, "statistic"_a, "execution"_a, "variance"_a = "iid", "first"_a = 1, "last"_a = 0,
              "ddof"_a = -1, "bandwidth"_a = 1, "order"_a = 1, "variance_factor"_a = 1,
-             "scores"_a = false, "max_breaks"_a = 2, "weights"_a = py::tuple())
+             "scores"_a = false, "max_breaks"_a = 2, "weights"_a = py::tuple(), "window"_a = 2)
         .def("observe",
              [](const Test& self, const Vector& y, const Execution& execution) {
                  const auto values = view(y);

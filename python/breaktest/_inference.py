@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from . import _core, _options
+from ._errors import InputError
 from ._limits.law import Law
 from ._progress import Progress
 from ._types import Floats, Seed
@@ -38,6 +39,14 @@ def resolve_seed(rng: Seed) -> int:
     return _options.whole("rng (a seed, or a numpy.random.Generator)", rng, 0, 2**64 - 1)
 
 
+class AtMost(int):
+    """As `n_resamples`, lets a test stop once its p-value is clearly large."""
+
+
+# Replicates at least as extreme as the statistic that end a run: a relative error of about 20%.
+ENOUGH = 25
+
+
 class Inference:
     """Checks the shared options at once, and applies them when the statistic is ready."""
 
@@ -45,10 +54,16 @@ class Inference:
         self, n_resamples: int, alpha: float, rng: Seed, workers: int | None, progress: bool | None
     ) -> None:
         self.n_resamples = _options.whole("n_resamples", n_resamples, 1, _core.MAX_RESAMPLES)
+        self._stops_early = isinstance(n_resamples, AtMost)
         self.alpha = _options.number("alpha", alpha, 0, 1)
         self.seed = resolve_seed(rng)
         self.workers = 0 if workers is None else _options.whole("workers", workers, 1, 1024)
         self.progress = None if progress is None else _options.flag("progress", progress)
+
+    def as_options(self) -> dict[str, Any]:
+        most = AtMost(self.n_resamples) if self._stops_early else self.n_resamples
+        shared = {name: getattr(self, name) for name in ("alpha", "progress")}
+        return shared | {"n_resamples": most, "rng": self.seed, "workers": self.workers or None}
 
     def execution(self) -> _core.Execution:
         return _core.Execution(self.workers)
@@ -59,10 +74,24 @@ class Inference:
     def resample(self, statistic: float, draw: Callable[[_core.Resampling], Floats]) -> Verdict:
         """Compare the statistic with the replicates that the core's loop `draw` returns."""
         with Progress(self.progress, "Resampling") as report:
-            replicates = draw(
-                _core.Resampling(self.n_resamples, self.seed, 0, self.workers, report)
+
+            def run(count: int, first: int = 0) -> Floats:
+                return draw(_core.Resampling(count, self.seed, first, self.workers, report))
+
+            early = self._stops_early
+            replicates = (
+                _until_enough(statistic, run, self.n_resamples) if early else run(self.n_resamples)
             )
         pvalue, critical = _core.decide(statistic, replicates, self.alpha)
+        if len(replicates) < self.n_resamples:
+            return Verdict(
+                statistic,
+                ENOUGH / len(replicates),
+                critical,
+                self.alpha,
+                replicates,
+                {"n_resamples": len(replicates), "seed": self.seed},
+            )
         notes = []
         if math.isinf(critical):
             notes.append(
@@ -71,3 +100,44 @@ class Inference:
             )
         settings = {"n_resamples": len(replicates), "seed": self.seed}
         return Verdict(statistic, pvalue, critical, self.alpha, replicates, settings, tuple(notes))
+
+
+def _until_enough(statistic: float, run: Callable[[int, int], Floats], most: int) -> Floats:
+    """Besag and Clifford (1991): the replicates up to the one that makes ENOUGH extreme ones."""
+    threshold, replicates, extreme = _core.tie_threshold(statistic), np.empty(0), 0
+    while len(replicates) < most:
+        done = len(replicates)
+        wanted = (ENOUGH - extreme) * done // max(extreme, 1) + 96
+        replicates = np.append(replicates, run(min(wanted, 15 * done + 96, most - done), done))
+        places = np.flatnonzero(replicates >= threshold)
+        if (extreme := len(places)) >= ENOUGH:
+            return replicates[: places[ENOUGH - 1] + 1]
+    return replicates
+
+
+class Stepwise(Inference):
+    """The shared options of a search that runs several tests, each at a share of the level."""
+
+    def __init__(
+        self,
+        n_resamples: int | None,
+        alpha: float,
+        rng: Seed,
+        workers: int | None,
+        progress: bool | None,
+    ) -> None:
+        super().__init__(999 if n_resamples is None else n_resamples, alpha, rng, workers, progress)
+        self._is_fixed, self._steps = n_resamples is not None, 0
+
+    def step(self, share: float) -> Inference:
+        level, self._steps = self.alpha * share, self._steps + 1
+        enough = 0 if self._is_fixed else min(math.ceil(10 / level), _core.MAX_RESAMPLES)
+        if level * (max(self.n_resamples, enough) + 1) < 1 and share > 0.5:
+            raise InputError(
+                f"With n_resamples={self.n_resamples}, no test could reject at level "
+                f"{self.alpha:g}. Leave it unset."
+            )
+        seed = (self.seed + self._steps) % 2**64
+        return Inference(
+            AtMost(max(self.n_resamples, enough)), level, seed, self.workers or None, self.progress
+        )

@@ -32,7 +32,9 @@ print.breaktest <- function(x, ...) {
   if (inherits(x, "htest")) {
     print(structure(unclass(x)[c("statistic", "p.value", "method", "data.name")], class = "htest"))
   }
-  writeLines(strwrap(c(x$words$verdict, sprintf("Note: %s", x$notes)), exdent = 2))
+  writeLines(strwrap(x$words$verdict, exdent = 2))
+  if (!inherits(x, "htest") && nrow(x$breaks) > 0) print(x$breaks)
+  writeLines(strwrap(sprintf("Note: %s", x$notes), exdent = 2))
   invisible(x)
 }
 

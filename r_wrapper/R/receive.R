@@ -66,10 +66,21 @@ as_result <- function(result, input, data_name) {
   result$notes <- as.character(unlist(result$notes))
   result$method <- result$words$title
   result$data.name <- data_name # nolint: object_name_linter.
-  if (is.null(result$pvalue)) return(structure(result, class = "breaktest"))
+  if (is.null(result$pvalue)) return(as_segmentation(result, input))
   names(result$statistic) <- result$settings$statistic
   result$p.value <- result$pvalue # nolint: object_name_linter.
   structure(result, class = c("breaktest", "htest"))
+}
+
+as_segmentation <- function(result, input) {
+  tests <- do.call(rbind, lapply(result$tests, as.data.frame))
+  for (end in intersect(c("first", "last"), names(tests))) {
+    tests[[end]] <- own_labels(tests[[end]], input$time)
+  }
+  result$tests <- if (is.null(tests)) data.frame() else tests
+  result$partitions <- lapply(result$partitions, as.integer)
+  result[c("rss", "bic")] <- lapply(result[c("rss", "bic")], as.numeric)
+  structure(result, class = "breaktest")
 }
 
 describe <- function(code) substr(deparse(code, width.cutoff = 80, nlines = 1), 1, 80)

@@ -81,3 +81,12 @@ times_of <- function(x) {
   }
   times
 }
+
+# One time of a ts, as a number or as c(year, period), under the name that Python knows it by.
+time_key <- function(at, times) {
+  if (!is.numeric(at) || is.object(at) || !is.numeric(times) || is.object(times)) return(at)
+  step <- min(abs(diff(times)))
+  if (length(at) == 2) at <- at[1] + (at[2] - 1) * step
+  place <- which(abs(times - at[1]) < 0.01 * step)
+  if (length(place) == 1) label_key(times)[place] else at
+}

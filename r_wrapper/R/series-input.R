@@ -32,7 +32,10 @@ pack_series <- function(series) {
   options <- c(list(data = pack_frame(columns)), series$options)
   if (!is.null(series$time)) options$time <- names(columns)[length(columns)]
   if (length(series$x) > 0) options$x <- as.list(names(columns)[1 + seq_along(series$x)])
-  list(arguments = list(names(columns)[1]), options = options, time = list(series$time))
+  list(
+    arguments = list(names(columns)[1]), options = options, time = list(series$time),
+    model = series$model
+  )
 }
 
 as_columns <- function(x, prefix = "x") {
@@ -82,12 +85,29 @@ from_design <- function(frame, design, time) {
   y <- stats::model.response(frame)
   if (!is.null(stats::model.offset(frame))) y <- y - stats::model.offset(frame)
   constant <- attr(design, "assign") == 0
+  terms <- attr(frame, "terms")
   list(
     y = one_column(y, names(frame)[1]),
     x = as_columns(design[, !constant, drop = FALSE]),
     time = time,
-    options = list(intercept = any(constant))
+    options = list(intercept = any(constant)),
+    model = list(
+      terms = terms, levels = stats::.getXlevels(terms, frame),
+      contrasts = attr(design, "contrasts")
+    )
   )
+}
+
+# New rows under the `model` of earlier ones, with the same factor levels and transformations.
+from_model <- function(model, data, time) {
+  parts <- tryCatch({
+    frame <- stats::model.frame(
+      model$terms, as.data.frame(data),
+      na.action = stats::na.pass, xlev = model$levels
+    )
+    list(frame = frame, design = stats::model.matrix(model$terms, frame, model$contrasts))
+  }, error = function(error) abort("The new data do not fit the model: ", conditionMessage(error)))
+  from_design(parts$frame, parts$design, find_time(time, data))
 }
 
 from_formula <- function(formula, data, time) {

@@ -10,8 +10,8 @@ series_arguments <- c("y", "x", "data", "time")
 #' @param x Regressors with a row per observation, or names of columns. `NULL` tests the mean.
 #' @param data A data frame, or a multivariate `ts` or `zoo` object.
 #' @param time The name of a column, or the labels themselves. A `ts` or `zoo` brings its own.
-#' @param statistic `"sup_f"`, `"ave_f"`, `"exp_f"`, `"cusum"`, `"standardized_cusum"` or
-#'   `"at_most_m"`.
+#' @param statistic `"sup_f"`, `"ave_f"`, `"exp_f"`, `"cusum"`, `"standardized_cusum"`,
+#'   `"at_most_m"`, `"recursive_cusum"`, `"mosum"`, `"nyblom_hansen"` or `"chow"`.
 #' @param method `"sieve"` (what `"auto"` means), `"wild"`, `"residual"`, `"simulation"` or
 #'   `"asymptotic"`.
 #' @param intercept Whether to add one. By default yes, unless a formula or fit says otherwise.
@@ -24,6 +24,9 @@ series_arguments <- c("y", "x", "data", "time")
 #' @param max_breaks The m of `"at_most_m"`.
 #' @param phi The norming of the limits of `"standardized_cusum"` and `"at_most_m"`.
 #' @param subsamples Check each regime, and each adjacent pair.
+#' @param window For `"mosum"`, the share or count of observations that it sums; by default 0.15.
+#' @param at For `"chow"`, the last period before the break: its label, `c(year, period)` in a
+#'   `ts`, or without labels its position.
 #' @return A [breaktest_result].
 #' @examplesIf breaktest_available()
 #' regression_test(Nile, seed = 1)
@@ -32,11 +35,12 @@ series_arguments <- c("y", "x", "data", "time")
 regression_test <- function(y, x = NULL, data = NULL, time = NULL, statistic = "sup_f",
                             method = "auto", intercept = NULL, trim = NULL, variance = "ar",
                             bandwidth = NULL, order = NULL, ddof = NULL, scores = FALSE,
-                            max_breaks = NULL, phi = NULL, subsamples = NULL, n_resamples = 9999,
-                            alpha = 0.05, seed = NULL, workers = NULL, missing = "raise",
-                            progress = NULL) {
+                            max_breaks = NULL, phi = NULL, subsamples = NULL, window = NULL,
+                            at = NULL, n_resamples = 9999, alpha = 0.05, seed = NULL,
+                            workers = NULL, missing = "raise", progress = NULL) {
   name <- describe(substitute(y))
   input <- read_series(y, x, data, time, name)
+  at <- time_key(at, input$time[[1]])
   options <- caller_options(series_arguments)
   run("regression_test", input, options, name)
 }

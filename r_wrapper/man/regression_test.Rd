@@ -21,6 +21,8 @@ regression_test(
   max_breaks = NULL,
   phi = NULL,
   subsamples = NULL,
+  window = NULL,
+  at = NULL,
   n_resamples = 9999,
   alpha = 0.05,
   seed = NULL,
@@ -39,8 +41,8 @@ a column of \code{data}.}
 
 \item{time}{The name of a column, or the labels themselves. A \code{ts} or \code{zoo} brings its own.}
 
-\item{statistic}{\code{"sup_f"}, \code{"ave_f"}, \code{"exp_f"}, \code{"cusum"}, \code{"standardized_cusum"} or
-\code{"at_most_m"}.}
+\item{statistic}{\code{"sup_f"}, \code{"ave_f"}, \code{"exp_f"}, \code{"cusum"}, \code{"standardized_cusum"},
+\code{"at_most_m"}, \code{"recursive_cusum"}, \code{"mosum"}, \code{"nyblom_hansen"} or \code{"chow"}.}
 
 \item{method}{\code{"sieve"} (what \code{"auto"} means), \code{"wild"}, \code{"residual"}, \code{"simulation"} or
 \code{"asymptotic"}.}
@@ -64,6 +66,11 @@ a column of \code{data}.}
 \item{phi}{The norming of the limits of \code{"standardized_cusum"} and \code{"at_most_m"}.}
 
 \item{subsamples}{Check each regime, and each adjacent pair.}
+
+\item{window}{For \code{"mosum"}, the share or count of observations that it sums; by default 0.15.}
+
+\item{at}{For \code{"chow"}, the last period before the break: its label, \code{c(year, period)} in a
+\code{ts}, or without labels its position.}
 
 \item{n_resamples}{The number of replicates.}
 

@@ -2,6 +2,7 @@ find_package(Threads REQUIRED)
 
 add_executable(breaktest_tests
   main.cpp
+  test_dating.cpp
   test_driver.cpp
   test_long_panel.cpp
   test_series.cpp

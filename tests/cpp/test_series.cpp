@@ -22,7 +22,7 @@ TEST(a_replicate_with_no_sign_flipped_is_the_observed_statistic) {
     unchanged.draws = MatrixView::row_major(ones.data(), 1, n);
     for (const std::size_t d : {1U, 3U, 4U}) {
         const std::vector<double> x = noise(n * d);
-        for (int statistic = 0; statistic <= static_cast<int>(Statistic::weighted_lm);
+        for (int statistic = 0; statistic <= static_cast<int>(Statistic::nyblom_hansen);
              ++statistic) {
             for (const Variance variance : {Variance::iid, Variance::bartlett, Variance::ar}) {
                 Options options{static_cast<Statistic>(statistic), variance};

@@ -76,3 +76,10 @@ def test_names_are_not_formulas(rng):
     figure = bt.long_panel_test(frame, time_axis=0, n_resamples=19, rng=1).plot()
     figure.canvas.draw()
     assert set(names) <= {axes.get_title("left") for axes in figure.axes}
+
+
+def test_several_breaks_are_drawn():
+    y = np.random.default_rng(1).normal(size=(20, 60)) + np.repeat([0, 9, 0], 20)
+    for found in bt.find_breaks(y[0], rng=1), bt.find_panel_breaks(y, rng=1):
+        lines = [line.get_xdata() for line in found.plot().axes[0].lines]
+        assert len([x for x in lines if len(x) == 2 and x[0] == x[1]]) == 2

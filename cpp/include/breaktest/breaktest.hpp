@@ -4,6 +4,7 @@
 //   short_panel::Panel     the short-panel statistics and their bootstraps
 //   long_panel::observe    the long-panel statistics; long_panel::bootstrap resamples them
 //   series::Test           regression and autoregression statistics and their bootstraps
+//   dating                 exact least-squares dates of several breaks
 //   limits                 limit laws that have no closed form
 //   decide                 a p-value and critical value from replicates
 //
@@ -15,6 +16,7 @@
 // Later releases may add members to the end of a struct, and enumerators to the end of an enum.
 #pragma once
 
+#include "breaktest/dating.hpp"
 #include "breaktest/limits.hpp"
 #include "breaktest/long_panel.hpp"
 #include "breaktest/resampling.hpp"

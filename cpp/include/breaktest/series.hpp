@@ -15,7 +15,7 @@ inline constexpr std::size_t max_coefficients = 100;
 inline constexpr std::size_t max_order = 50;
 
 enum class Statistic {
-    sup_f,
+    sup_f,  ///< with first == last, d times Chow's (1960) F
     ave_f,
     exp_f,
     cusum,               ///< D / sigma (2017)
@@ -23,6 +23,9 @@ enum class Statistic {
     at_most_m,           ///< M / sigma (2017)
     sup_lm,              ///< the root of T_n or T_n(epsilon) (2008, eq. 1.2 and 1.3)
     weighted_lm,         ///< the root of T_n(q) (2008, eq. 1.4)
+    recursive_cusum,     ///< Brown, Durbin and Evans (1975)
+    mosum,               ///< Chu, Hornik and Kuan (1995)
+    nyblom_hansen,       ///< Hansen (1992), with the variance's score
 };
 
 enum class Variance {
@@ -49,6 +52,8 @@ struct Options {
     std::size_t max_breaks = 2;
     /// For weighted_lm: the weight of each date from 0 to n.
     VectorView weights{};
+    /// For mosum: the observations in its window.
+    std::size_t window = 2;
 };
 
 enum class Scheme {

@@ -4,6 +4,7 @@
 #include "kernels/series/errors.hpp"
 #include "kernels/series/f_statistics.hpp"
 #include "kernels/series/factor.hpp"
+#include "kernels/series/fluctuations.hpp"
 #include "kernels/series/lm_statistics.hpp"
 
 namespace breaktest::detail::BREAKTEST_ISA {
@@ -11,7 +12,8 @@ namespace {
 
 // In the order of series::Statistic.
 constexpr Lanes (*statistics[])(Fit&) = {
-    sup_f, ave_f, exp_f, cusum<false>, cusum<true>, at_most_m, sup_lm, weighted_lm,
+    sup_f,  ave_f,       exp_f,           cusum<false>, cusum<true>,   at_most_m,
+    sup_lm, weighted_lm, recursive_cusum, mosum,        nyblom_hansen,
 };
 
 Lanes evaluate(Fit& fit) {

@@ -34,6 +34,8 @@ struct SeriesStatistic {
     bool scores;
     size_t max_breaks;
     const double* weights;
+    size_t window;
+    const double* rotations;  // a cosine and a sine for each entry of q
 };
 
 struct SeriesErrors {

@@ -54,4 +54,29 @@ std::vector<double> orthonormal_rows(MatrixView x) {
     return copy_rows(MatrixView::column_major(columns.data(), n, d));
 }
 
+std::vector<double> givens_rotations(const std::vector<double>& q, size_t d) {
+    std::vector<double> rotations;
+    rotations.reserve(2 * q.size());
+    std::vector<double> factor(d * d);
+    std::vector<double> row(d);
+    for (size_t start = 0; start < q.size(); start += d) {
+        std::copy_n(&q[start], d, row.begin());
+        const double rounding = 1e-13 * std::sqrt(dot(row.data(), row.data(), d));
+        for (size_t j = 0; j < d; ++j) {
+            double* upper = &factor[j * d];
+            const double length = std::sqrt(upper[j] * upper[j] + row[j] * row[j]);
+            const bool turns = upper[j] > 0 || length > rounding;
+            const double cosine = turns ? upper[j] / length : 1;
+            const double sine = turns ? row[j] / length : 0;
+            for (size_t k = j; k < d; ++k) {
+                const double old = upper[k];
+                upper[k] = cosine * old + sine * row[k];
+                row[k] = cosine * row[k] - sine * old;
+            }
+            rotations.insert(rotations.end(), {cosine, sine});
+        }
+    }
+    return rotations;
+}
+
 }  // namespace breaktest::detail

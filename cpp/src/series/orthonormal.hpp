@@ -10,6 +10,10 @@ namespace breaktest::detail {
 /// Checks `x`, and returns the basis row by row. Throws if its columns are collinear.
 std::vector<double> orthonormal_rows(MatrixView x);
 
+/// The cosines and sines of the rotations that take each row of `q` into the triangular factor of
+/// the rows before it. A row that brings a new direction is absorbed whole.
+std::vector<double> givens_rotations(const std::vector<double>& q, std::size_t d);
+
 /// Running sums of the packed products v v' with Kahan's compensation. Without it, rounding in a
 /// long sample could pass a singular segment for a regular one.
 class RunningProducts {

@@ -17,7 +17,7 @@ namespace {
 
 void check(const Options& options, size_t n) {
     const Statistic statistic = options.statistic;
-    require(statistic >= Statistic::sup_f && statistic <= Statistic::weighted_lm,
+    require(statistic >= Statistic::sup_f && statistic <= Statistic::nyblom_hansen,
             "unknown statistic");
     require(options.variance >= Variance::iid && options.variance <= Variance::ar,
             "unknown variance");
@@ -34,6 +34,8 @@ void check(const Options& options, size_t n) {
     require_size(options.max_breaks <= 100'000'000 / n, "max_breaks x n may be 1e8 at most");
     require(!options.scores || (statistic >= Statistic::cusum && statistic <= Statistic::at_most_m),
             "scores applies to cusum, standardized_cusum and at_most_m only");
+    require(statistic != Statistic::mosum || (options.window >= 2 && options.window < n),
+            "window must be at least 2, and below n");
     if (statistic == Statistic::weighted_lm) {
         require(options.weights.size == n + 1, "weighted_lm needs a weight for each date 0 to n");
         require_finite(options.weights, "weights");
@@ -48,6 +50,7 @@ struct Test::State {
     std::vector<double> root;
     std::vector<double> usable;
     std::vector<double> weights;
+    std::vector<double> rotations;
     SeriesStatistic spec{};
 
     State(MatrixView x, const Options& options, const Execution& execution)
@@ -57,6 +60,8 @@ struct Test::State {
         if (options.statistic == Statistic::weighted_lm) {
             weights.assign(options.weights.data, options.weights.data + n + 1);
         }
+        if (options.statistic == Statistic::recursive_cusum)
+            rotations = givens_rotations(q, x.columns);
         const FactoredDesign design = factor(n, x.columns, options.first,
                                              options.last == 0 ? n - 1 : options.last, execution);
         spec = {design,
@@ -69,7 +74,9 @@ struct Test::State {
                 options.variance_factor,
                 options.scores,
                 options.max_breaks,
-                weights.data()};
+                weights.data(),
+                options.window,
+                rotations.data()};
     }
 
     FactoredDesign factor(size_t n, size_t d, size_t first, size_t last,

@@ -43,7 +43,7 @@ OUTPUT: Flags = {
     "report": _text("save a report as one HTML page", "FILE.html"),
 }
 SHARED: Flags = {
-    "n_resamples": _whole("replicates (9999; at most 100,000,000)"),
+    "n_resamples": _whole("replicates (9999 in a single test; at most 100,000,000)"),
     "alpha": _real("the level (0.05)"),
     "seed": _whole("repeats a run"),
     "workers": _whole("threads (all usable CPUs)"),
@@ -57,6 +57,7 @@ _PANEL: Flags = {
     "value": _columns("the values; in a wide table, the columns to test"),
     "time_axis": _whole("for a bare table of numbers: 0 if time runs down, 1 if across"),
 }
+_WEIGHTED_PANEL = _PANEL | {"weights": _text("exposures to divide by, in a long table", "COLUMN")}
 _SERIES: Flags = {"value": _text("the series to test", "COLUMN"), "time": _TIME}
 _REGRESSION: Flags = _SERIES | {
     "x": _columns("regressors; without them, the mean is tested"),
@@ -83,7 +84,7 @@ COMMANDS = {
         "short_panel_test",
         "test many units over few periods for a common shift",
         "claims.csv --unit company --time year --value paid",
-        _PANEL | {"weights": _text("exposures to divide by, in a long table", "COLUMN")},
+        _WEIGHTED_PANEL,
         {
             "statistic": _text("sup_f (default), ratio_max, ratio_sum or cusum"),
             "method": _text("auto (default), panel or asymptotic"),
@@ -114,7 +115,8 @@ COMMANDS = {
         _REGRESSION,
         {
             "statistic": _text(
-                "sup_f (default), ave_f, exp_f, cusum, standardized_cusum or at_most_m"
+                "sup_f (default), ave_f, exp_f, cusum, standardized_cusum, at_most_m, "
+                "recursive_cusum, mosum, nyblom_hansen or chow"
             ),
             "method": _text("auto (default), sieve, wild, residual, simulation or asymptotic"),
             "intercept": _INTERCEPT,
@@ -127,6 +129,8 @@ COMMANDS = {
             "max_breaks": _whole("the m of at_most_m (2)"),
             "phi": _real("the norming of the limits of H and M (1)"),
             "subsamples": _either("check each regime by H"),
+            "window": _real("the share or count that mosum sums (0.15)"),
+            "at": _text("for chow: the last period before the break", "PERIOD"),
         },
     ),
     "autoregression": Command(
@@ -146,6 +150,32 @@ COMMANDS = {
             "beta": _real("the exponent of weighted (0)"),
             "ddof": _DDOF,
             "estimator": _text("the date: max or weighted"),
+        },
+    ),
+    "breaks": Command(
+        "find_breaks",
+        "find and date several breaks in a mean or a regression",
+        "rates.csv --trim 15 --plot breaks.png",
+        _REGRESSION,
+        {
+            "n_breaks": _whole("the number of breaks, if known"),
+            "max_breaks": _whole("the most to consider (5)"),
+            "trim": _real("the shortest regime, as a share or a count (0.15)"),
+            "criterion": _text("chooses their number: auto (default), sequential or bic"),
+            "intercept": _INTERCEPT,
+            "variance": _text("ar (default), iid or bartlett"),
+            "bandwidth": _BANDWIDTH,
+            "order": _ORDER,
+        },
+    ),
+    "panel-breaks": Command(
+        "find_panel_breaks",
+        "find several common breaks in a panel",
+        "claims.csv --value paid",
+        _WEIGHTED_PANEL,
+        {
+            "test": _text("auto (default), short_panel or long_panel"),
+            "max_breaks": _whole("the most to look for (5)"),
         },
     ),
 }

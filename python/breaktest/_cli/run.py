@@ -86,7 +86,7 @@ def as_arguments(frame: Any, columns: dict[str, Any]) -> tuple[Any, dict[str, An
 
 def in_python(options: dict[str, Any]) -> dict[str, Any]:
     converted = {"rng" if name == "seed" else name: value for name, value in options.items()}
-    if len(trim := converted.get("trim", ())) == 1:
+    if isinstance(trim := converted.get("trim"), list) and len(trim) == 1:
         converted["trim"] = trim[0]
     if converted.get("block_length", "").isdecimal():
         converted["block_length"] = int(converted["block_length"])

@@ -37,8 +37,7 @@ class Panel:
                 )
 
     def find_constant_units(self) -> Flags:
-        high, low = np.fmax.reduce(self.values, axis=1), np.fmin.reduce(self.values, axis=1)
-        constant = high - low <= 4 * EPSILON * np.abs(high)
+        constant = ~_varies(self.values)
         if constant.all():
             raise InputError(
                 "Every unit is constant over time, so there is nothing to test. "
@@ -46,8 +45,16 @@ class Panel:
             )
         return constant
 
+    def varies_in(self, periods: slice) -> bool:
+        return bool(_varies(self.values[:, periods]).any())
+
     def name_units(self, positions: Integers, shown: int = 5) -> str:
         return first_few(map(self.units.text, positions), len(positions), shown)
+
+
+def _varies(rows: Floats) -> Flags:
+    high, low = np.fmax.reduce(rows, axis=1), np.fmin.reduce(rows, axis=1)
+    return high - low > 4 * EPSILON * np.abs(high)
 
 
 def read_panel(

@@ -1,12 +1,13 @@
 """Puts labelled periods in time order."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from .._errors import InputError
+from .._errors import InputError, suggest
 from .._types import Integers
-from .labels import Labels
+from .labels import Labels, label_text
 from .periods import gap_notes, read_timeline
 
 
@@ -46,6 +47,23 @@ def sort_periods(labels: Labels, *, required: bool = False, surely_time: bool = 
                 "panel test with unit=."
             )
     return Sorted(labels, order, gap_notes(keys, labels) if timeline.is_calendar else [])
+
+
+def find_period(labels: Labels, wanted: Any, option: str) -> int:
+    """The position of a label, which may be given as text or in another form of the same time."""
+    text = label_text(Labels.of([wanted])[0])
+    texts = [label_text(label) for label in labels]
+    if text in texts:
+        return texts.index(text)
+    timeline = read_timeline(Labels.of([*texts, text]))
+    if timeline is not None and len(
+        same := np.flatnonzero(timeline.keys[:-1] == timeline.keys[-1])
+    ):
+        return int(same[0])
+    raise InputError(
+        f"{option}={text!r} is not one of the periods, which run from {texts[0]} to {texts[-1]}."
+        + suggest(text, texts[:10_000])
+    )
 
 
 def _mostly_times(labels: Labels) -> bool:

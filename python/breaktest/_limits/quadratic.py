@@ -49,3 +49,10 @@ def ave_f(dimension: int, start: float, stop: float) -> Law:
     logit = np.log(t / (1 - t))
     weights = np.linalg.eigvalsh(np.exp(-np.abs(logit[:, None] - logit) / 2) / len(t))
     return weighted_chi_squares(weights[-60:], dimension, dimension * float(weights[:-60].sum()))
+
+
+@lru_cache(maxsize=64)
+def mean_squared_bridge(dimension: int) -> Law:
+    """The Cramér-von Mises law, whose weights 1 / (pi k)^2 add up to 1/6."""
+    weights = (math.pi * np.arange(1.0, 101)) ** -2
+    return weighted_chi_squares(weights, dimension, dimension * (1 / 6 - float(weights.sum())))

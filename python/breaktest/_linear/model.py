@@ -36,6 +36,12 @@ class Model:
     def d(self) -> int:
         return len(self.names)
 
+    @property
+    def has_trend(self) -> bool:
+        """Whether the regressors account for most of a straight line in time."""
+        time = np.arange(self.n) - (self.n - 1) / 2
+        return bool(((time @ self.q) ** 2).sum() > 0.5 * (time @ time))
+
 
 def _constant(rows: Floats) -> list[bool]:
     high, low = rows.max(axis=1), rows.min(axis=1)

@@ -10,13 +10,17 @@ import breaktest
 
 from .decode import decode
 from .encode import encode, in_r_terms
+from .monitor import start_monitor, update_monitor
+
+_ADAPTERS: dict[str, Any] = {"start_monitor": start_monitor, "update_monitor": update_monitor}
 
 
 def call(name: str, arguments: list[Any], options: dict[str, Any]) -> dict[str, Any]:
     """Run a public function. Errors and warnings come back as data, for R to signal."""
     try:
         with warnings.catch_warnings(record=True) as caught:
-            value = getattr(breaktest, name)(*decode(arguments), **decode(options))
+            function = _ADAPTERS.get(name) or getattr(breaktest, name)
+            value = function(*decode(arguments), **decode(options))
         return {"value": encode(value), "warnings": [str(each.message) for each in caught]}
     except breaktest.InputError as error:
         return {"error": in_r_terms(str(error)), "bad_input": True}

@@ -3,8 +3,9 @@
 from typing import Any
 
 import numpy as np
+from scipy import special
 
-from .._limits import bridges, extremes, quadratic
+from .._limits import bridges, extremes, fluctuations, quadratic
 from .._limits.law import Law
 from .._linear.autoregressive import fit_sieve, whiten
 from .._linear.model import Model
@@ -25,6 +26,14 @@ def limit_law(model: Model, options: Options, first: int, last: int) -> Law:
             "exp_f": bridges.exp_f,
         }
         return laws[options.statistic](model.d, first / model.n, last / model.n)
+    if options.statistic == "chow":
+        return Law(lambda f: float(special.fdtrc(model.d, model.n - 2 * model.d, f)))
+    if options.statistic == "recursive_cusum":
+        return fluctuations.recursive_cusum()
+    if options.statistic == "mosum":
+        return fluctuations.mosum(options.window / model.n)
+    if options.statistic == "nyblom_hansen":
+        return quadratic.mean_squared_bridge(model.d + 1)
     if options.statistic == "cusum":
         return bridges.sup_norm(model.d if options.scores else 1)
     if options.statistic == "standardized_cusum":

@@ -1,5 +1,6 @@
 """The options of a regression test, checked and resolved."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,7 +10,7 @@ from .._linear.trimming import check_trim
 
 F_STATISTICS = ("sup_f", "ave_f", "exp_f")
 SUM_STATISTICS = ("cusum", "standardized_cusum", "at_most_m")
-STATISTICS = F_STATISTICS + SUM_STATISTICS
+STATISTICS = (*F_STATISTICS, *SUM_STATISTICS, "recursive_cusum", "mosum", "nyblom_hansen", "chow")
 METHODS = ("auto", "sieve", "wild", "residual", "simulation", "asymptotic")
 VARIANCES = ("ar", "iid", "bartlett", "garch")
 
@@ -29,6 +30,8 @@ class Options:
     max_breaks: Any = None
     phi: Any = None
     subsamples: Any = None
+    window: Any = None
+    at: Any = None
 
     def __post_init__(self) -> None:
         statistic = self.statistic = _options.choice("statistic", self.statistic, STATISTICS)
@@ -40,19 +43,32 @@ class Options:
         normed = asymptotic and statistic in ("standardized_cusum", "at_most_m")
 
         only_with = _options.only_with
-        only_with(statistic in F_STATISTICS, "an F statistic", trim=self.trim)
-        only_with(statistic in SUM_STATISTICS, "a CUSUM or at_most_m", scores=self.scores)
+        only_with(statistic in F_STATISTICS, "sup_f, ave_f or exp_f", trim=self.trim)
+        only_with(
+            statistic in SUM_STATISTICS,
+            "cusum, standardized_cusum or at_most_m",
+            scores=self.scores,
+        )
         only_with(variance != "garch", 'a variance other than "garch"', scores=self.scores)
         only_with(variance == "bartlett", 'variance="bartlett"', bandwidth=self.bandwidth)
         only_with(variance == "iid", 'variance="iid"', ddof=self.ddof)
         only_with(self.has_autoregression, 'variance="ar" or method="sieve"', order=self.order)
         only_with(is_m, 'statistic="at_most_m"', max_breaks=self.max_breaks)
         only_with(normed, "the limit of standardized_cusum or at_most_m", phi=self.phi)
+        only_with(statistic == "mosum", 'statistic="mosum"', window=self.window)
+        only_with(statistic == "chow", 'statistic="chow"', at=self.at)
+        only_with(statistic != "recursive_cusum", "another statistic", ddof=self.ddof)
+        if statistic == "chow" and self.at is None:
+            raise InputError("The Chow test needs at=, the last period before the break.")
+        if (statistic, variance) == ("nyblom_hansen", "garch"):
+            raise InputError('nyblom_hansen takes no GARCH variance. Use variance="ar".')
         if is_m and self.scores and asymptotic:
             raise InputError('No limit is known for at_most_m with scores=True. Use method="auto".')
 
         if statistic in F_STATISTICS:
             self.trim = check_trim(0.15 if self.trim is None else self.trim)
+        if statistic == "mosum":
+            self.window = _options.number("window", _default(self.window, 0.15), 0)
         if self.bandwidth is not None:
             self.bandwidth = _options.number("bandwidth", self.bandwidth, 1 - 1e-9)
         if self.order is not None:
@@ -68,6 +84,10 @@ class Options:
     @property
     def has_autoregression(self) -> bool:
         return self.variance == "ar" or self.method == "sieve"
+
+
+def default_bandwidth(n: int) -> int:
+    return math.floor(4 * (n / 100) ** (2 / 9)) + 1
 
 
 def _default(value: Any, default: Any) -> Any:

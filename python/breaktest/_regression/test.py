@@ -5,23 +5,30 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from .. import _core
+from .. import _core, _options
 from .._errors import InputError
 from .._inference import Inference, Verdict
 from .._input.series import Series, read_series
+from .._input.timeline import find_period
 from .._linear.autoregressive import choose_order
 from .._linear.intervals import describe
 from .._linear.model import Model, count_coefficients, fit_model
 from .._linear.regimes import ErrorModel, Partition, fit_partition
 from .._linear.trimming import search_notes, segment_lengths, shortest_segment
+from .._results.parts import make_break
 from .._results.result import Result, make_result
 from .._types import Seed
 from . import null
 from .diagnostics import assumption_notes
 from .garch import fit_garch
-from .options import Options
+from .options import Options, default_bandwidth
 
-_KERNELS = _core.SeriesStatistic.__members__
+_KERNELS = dict(_core.SeriesStatistic.__members__)
+_KERNELS["chow"] = _KERNELS["sup_f"]  # over one date
+_GIVEN_DATE = (
+    "The date was given, so it has no interval. The p-value holds only if it was chosen without "
+    "looking at the data."
+)
 
 
 def regression_test(
@@ -42,6 +49,8 @@ def regression_test(
     max_breaks: int | None = None,
     phi: float | None = None,
     subsamples: bool | None = None,
+    window: float | None = None,
+    at: Any = None,
     n_resamples: int = 9999,
     alpha: float = 0.05,
     rng: Seed = None,
@@ -57,7 +66,8 @@ def regression_test(
         data: The frame that holds the named columns.
         time: The periods: a column name, or the labels themselves. By default, a pandas index.
         statistic: "sup_f", "ave_f" or "exp_f"; or "cusum" (D), "standardized_cusum" (H) or
-            "at_most_m" (M) of Horváth, Pouliot and Wang (2017).
+            "at_most_m" (M) of Horváth, Pouliot and Wang (2017); or the classical
+            "recursive_cusum", "mosum", "nyblom_hansen" and "chow".
         method: "sieve" (what "auto" means), "wild", "residual", "simulation" or "asymptotic".
         intercept: Whether to add one. By default yes, unless a formula or fit says otherwise.
         trim: For F statistics, the share or count kept clear at each end, or a pair; 0.15.
@@ -70,6 +80,9 @@ def regression_test(
         max_breaks: The m of "at_most_m"; 2.
         phi: The norming of the limits of H and M; 1.
         subsamples: Check each regime, and each adjacent pair, by H. By default only for M.
+        window: For "mosum", the share or count of observations that it sums; 0.15.
+        at: For "chow", the label of the last observation before the break; without labels, its
+            position counted from 1.
         n_resamples: As for `short_panel_test`, like `alpha`, `rng`, `workers` and `progress`.
         missing: "raise", or "drop" to leave out incomplete rows.
     """
@@ -86,6 +99,8 @@ def regression_test(
         max_breaks=max_breaks,
         phi=phi,
         subsamples=subsamples,
+        window=window,
+        at=at,
     )
     series = read_series(y, x, data, time, intercept, missing)
     run = run_test(series, options, inference)
@@ -97,7 +112,10 @@ def regression_test(
         partition = fit_partition(model, dates)
     described = describe(partition, error_model(options), verdict.reject)
     path_dates = observed.dates
-    notes = [*series.notes, *described.notes]
+    notes, candidates = [*series.notes, *described.notes], described.breaks
+    if options.at is not None:
+        candidates = (make_break(series.periods, candidates[0].index),)
+        notes = [*series.notes, _GIVEN_DATE]
     if options.trim:
         notes += search_notes(model, path_dates, run.first, run.last, dates[0], True)
     notes += assumption_notes(run.partition, options, verdict.reject)
@@ -106,7 +124,7 @@ def regression_test(
     return make_result(
         "regression",
         verdict,
-        candidates=described.breaks,
+        candidates=candidates,
         path=observed.path,
         path_index=series.index(path_dates),
         segments=described.segments,
@@ -171,26 +189,48 @@ def _dates_searched(series: Series, options: Options) -> tuple[int, int]:
             f"There are {series.size_text()}, and {d} coefficients need at least {2 * d + 4}. "
             "Add observations, or remove regressors."
         )
-    return shortest_segment(d), n - shortest_segment(d)
+    first, last = shortest_segment(d), n - shortest_segment(d)
+    if options.at is None:
+        return first, last
+    position = find_period(series.periods, options.at, "at")
+    options.at, date = series.periods[position], int((series.positions <= position).sum())
+    if not first <= date <= last:
+        raise InputError(
+            f"at={series.periods.text(position)} leaves {min(date, n - date)} observations on one "
+            f"side, and each needs {first}. Choose a date further from the ends."
+        )
+    return date, date
 
 
 def _kernel_options(model: Model, options: Options, details: dict[str, Any]) -> dict[str, Any]:
     if options.order is not None and 3 * options.order > model.n:
         raise InputError(f"order={options.order} needs {3 * options.order} observations. Lower it.")
     chosen: dict[str, Any] = {"scores": options.scores, "max_breaks": options.max_breaks or 1}
+    if options.statistic == "mosum":
+        count = (
+            math.floor(options.window * model.n + 1e-9) if options.window < 1 else options.window
+        )
+        options.window = chosen["window"] = _options.whole(
+            "window (in observations)", count, 2, model.n - 1
+        )
+    if options.statistic == "chow":
+        chosen["variance_factor"] = model.d
     if options.variance == "iid":
         if options.ddof is None:
-            options.ddof = 0 if options.scores else model.d
+            options.ddof = 0 if options.scores or options.statistic == "nyblom_hansen" else model.d
         return chosen | {"ddof": options.ddof}
     if options.variance == "bartlett":
-        options.bandwidth = options.bandwidth or math.floor(4 * (model.n / 100) ** (2 / 9)) + 1
+        options.bandwidth = options.bandwidth or default_bandwidth(model.n)
         return chosen | {"variance": "bartlett", "bandwidth": options.bandwidth}
     if options.variance == "ar":
         return chosen | {"variance": "ar", "order": options.order}
     # The GARCH variance is fitted once; replicates keep its ratio to the sample variance.
     details["garch"] = fit_garch(model.residuals)
-    factor = details["garch"]["variance_ratio"]
-    return chosen | {"ddof": model.d if options.trim else 0, "variance_factor": factor}
+    factor = details["garch"]["variance_ratio"] * chosen.get("variance_factor", 1)
+    return chosen | {
+        "ddof": model.d if options.trim or options.at is not None else 0,
+        "variance_factor": factor,
+    }
 
 
 def error_model(options: Options) -> ErrorModel:

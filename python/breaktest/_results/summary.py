@@ -20,6 +20,11 @@ _TITLES = {
     "autoregression": "Autoregression test for a break",
 }
 
+NOT_PROOF = (
+    "That is not proof that nothing changed: a break can be too small, or the data too few or too "
+    "noisy, for it to show."
+)
+
 
 def number_text(value: float | None, digits: int = 4) -> str:
     if value is None or math.isnan(value):
@@ -92,10 +97,7 @@ def verdict_text(result: "Result") -> str:
     level = f"{100 * result.alpha:g}%"
     if not result.reject:
         blind = " Shifts of opposite sign cancel in this test." * (result.test == "short_panel")
-        return (
-            f"No break found at the {level} level. That is not proof that nothing changed: "
-            f"a break can be too small, or the data too few or too noisy, for it to show.{blind}"
-        )
+        return f"No break found at the {level} level. {NOT_PROOF}{blind}"
     dates = ", and ".join(map(date_text, result.breaks))
     return f"{'Breaks' if len(result.breaks) > 1 else 'Break'} found {dates}, at the {level} level."
 

@@ -44,9 +44,21 @@ inline void add_products(const Lanes* a, const Lanes* b, size_t d, double weight
     }
 }
 
+/// The root of the long-run over the short-run variance of every stride-th value, with one lag.
+inline Lanes root_variance_ratio(const Lanes* values, size_t stride, size_t n) {
+    Lanes products[2] = {square(values[0]), 0.0};
+    for (size_t t = stride; t < n * stride; t += stride) {
+        products[0] += square(values[t]);
+        products[1] += values[t] * values[t - stride];
+    }
+    return if_greater(products[0], 0.0,
+                      sqrt(Autoregression(products, 1).long_run_squares() / products[0]), 1.0);
+}
+
 /// If e is an autoregression with innovations u, the sum of q e is the sum of v u, where v is q
 /// run backwards through the same recursion. The terms v u are uncorrelated, whatever q does.
-inline void add_autoregressive_covariance(Fit& fit, size_t dimension, Lanes* covariance) {
+inline void add_autoregressive_covariance(Fit& fit, const Lanes* scores, size_t dimension,
+                                          Lanes* covariance) {
     const size_t n = fit.design.n;
     const size_t d = fit.design.d;
     const size_t order = fit.spec.order;
@@ -55,6 +67,7 @@ inline void add_autoregressive_covariance(Fit& fit, size_t dimension, Lanes* cov
     const Autoregression model = fit_autoregression(rest, n, order);
     Lanes* ring = fit.filtered.get(fit.worker, (order + 1) * d);
     Lanes terms[most_coefficients + 1];
+    const Lanes inflation = dimension > d ? root_variance_ratio(scores + d, dimension, n) : 0.0;
     for (size_t t = n; t-- > 0;) {
         Lanes innovation = rest[t];
         Lanes* v = ring + t % (order + 1) * d;
@@ -66,6 +79,7 @@ inline void add_autoregressive_covariance(Fit& fit, size_t dimension, Lanes* cov
             for (size_t j = 0; j < d && t + lag < n; ++j) v[j] += coefficient * later[j];
         }
         for (size_t j = 0; j < d; ++j) terms[j] = v[j] * innovation;
+        if (dimension > d) terms[d] = scores[t * dimension + d] * inflation;
         add_products(terms, terms, dimension, 1, covariance);
     }
     // After a step without noise, nothing else would be left to divide by.
@@ -77,7 +91,7 @@ inline void add_score_covariance(Fit& fit, const Lanes* scores, size_t dimension
                                  Lanes* covariance) {
     const SeriesStatistic& spec = fit.spec;
     if (spec.variance == SeriesStatistic::ar) {
-        return add_autoregressive_covariance(fit, dimension, covariance);
+        return add_autoregressive_covariance(fit, scores, dimension, covariance);
     }
     const size_t n = fit.design.n;
     const double bandwidth = spec.variance == SeriesStatistic::bartlett ? spec.bandwidth : 1;
@@ -99,15 +113,20 @@ inline void add_score_covariance(Fit& fit, const Lanes* scores, size_t dimension
 }
 
 /// The process behind the tilde statistics of Horváth, Pouliot and Wang (2017, section 1).
-inline Process score_process(Fit& fit) {
+/// Hansen (1992) adds the score of the variance, here scaled to the size of the others.
+inline Process score_process(Fit& fit, bool with_variance = false) {
     const size_t n = fit.design.n;
     const size_t d = fit.design.d;
-    const size_t dimension = d;
+    const size_t dimension = d + with_variance;
+    const Lanes per_square = Lanes(1.0) / sqrt(fit.squares);
     Lanes* sums = fit.process.get(fit.worker, (n + 1) * dimension);
     Lanes* scores = sums + dimension;
     for (size_t t = 0; t < n; ++t) {
         for (size_t j = 0; j < d; ++j)
             scores[t * dimension + j] = fit.e[t] * fit.design.q[t * d + j];
+        if (with_variance)
+            scores[t * dimension + d] =
+                (square(fit.e[t]) - fit.squares * (1 / real(n))) * per_square;
     }
     Lanes* matrix = fit.matrix.get(fit.worker, packed_size(dimension));
     for (size_t entry = 0; entry < packed_size(dimension); ++entry) matrix[entry] = 0.0;

@@ -1,0 +1,31 @@
+// Exact least-squares dates of several breaks in a regression (Bai and Perron 1998, 2003).
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "breaktest/resampling.hpp"
+#include "breaktest/views.hpp"
+
+namespace breaktest::dating {
+
+struct Options {
+    /// The fewest observations in a segment; at least the number of coefficients.
+    std::size_t min_length = 2;
+    std::size_t max_breaks = 5;
+};
+
+struct Partitions {
+    /// Entry m holds the m best dates, each as the number of observations before it. The list
+    /// ends early where no more segments fit.
+    std::vector<std::vector<std::size_t>> dates;
+    /// Whether some segment was passed over because its regressors have too low a rank.
+    bool skipped_segments = false;
+};
+
+/// `x` has a row per observation; a column of ones dates shifts in the mean.
+/// Time grows with the square of the length, and memory with the length.
+Partitions best_partitions(MatrixView x, VectorView y, const Options& options = {},
+                           const Execution& execution = {});
+
+}  // namespace breaktest::dating

@@ -1,0 +1,1 @@
+"""Several breaks: how many, and when."""

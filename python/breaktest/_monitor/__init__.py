@@ -1,0 +1,1 @@
+"""Watching new observations for a break."""

@@ -1,0 +1,84 @@
+"""The result of a search for several breaks."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from .._errors import count_of
+from .._input.labels import label_text
+from .document import Document, Listing
+from .parts import Break, Segment, UnitShifts, View
+from .result import Report
+from .summary import (
+    NOT_PROOF,
+    data_text,
+    date_text,
+    interval_text,
+    number_text,
+    pvalue_text,
+    segment_listing,
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Segmentation(Report):
+    """The breaks that `find_breaks` or `find_panel_breaks` found.
+
+    Attributes:
+        breaks: The breaks, earliest first; empty if there are none.
+        segments: A `Segment` per regime of a series, or each unit's means and largest shift.
+        tests: The tests behind the breaks, each with its `statistic` and `pvalue`.
+        partitions: For a series, the best indices for each number of breaks from 0.
+        rss: Their residual sums of squares.
+        bic: Their BIC, as strucchange defines it.
+        settings: Every option, as resolved.
+        notes: What to know before trusting the result.
+    """
+
+    __module__ = "breaktest"
+
+    breaks: tuple[Break, ...]
+    segments: tuple[Segment, ...] | UnitShifts
+    tests: tuple[dict[str, Any], ...]
+    partitions: tuple[tuple[int, ...], ...]
+    rss: tuple[float, ...]
+    bic: tuple[float, ...]
+    settings: dict[str, Any]
+    notes: tuple[str, ...]
+    _view: View = field(repr=False)
+
+    def _document(self) -> Document:
+        settings, count = self.settings, len(self.breaks)
+        given = settings.get("n_breaks") is not None
+        verdict = f"No break found. {NOT_PROOF}"
+        if count or given:
+            verdict = count_of(count, "break") + (
+                " dated, as asked, without a test." if given else " found."
+            )
+        how = "given" if given else settings.get("criterion") or f"{settings['test']} tests"
+        if how == "auto":
+            how = f"{settings['beyond_doubt']} beyond doubt, then sequential tests"
+        if "seed" in settings:
+            how += f", at the {100 * settings['alpha']:g}% level, seed {settings['seed']}"
+        facts = [
+            ("Data", data_text(settings, self._view)),
+            ("Number of breaks", how),
+            ("Shortest regime", f"{settings['min_length']:,}"),
+        ]
+        dates = [[date_text(b), str(b.index), interval_text(b)] for b in self.breaks]
+        listings = [Listing("Breaks", ["date", "index", "95% interval"], dates)] * bool(count)
+        if count or not isinstance(self.segments, UnitShifts):
+            listings.append(segment_listing(self.segments, "Units that moved most"))
+        if self.tests:
+            rows = [
+                [_tested(t), number_text(t["statistic"]), pvalue_text(t["pvalue"])]
+                for t in self.tests
+            ]
+            listings.append(Listing("Tests", ["", "statistic", "p-value"], rows))
+        title = "Common breaks in a panel" if "units" in settings else "Breaks in a series"
+        return Document(title, verdict, facts, listings, self.notes)
+
+
+def _tested(test: dict[str, Any]) -> str:
+    if "n_breaks" in test:
+        return f"{test['n_breaks']} against {test['n_breaks'] + 1} breaks"
+    return f"{label_text(test['first'])} to {label_text(test['last'])}"

@@ -1,0 +1,131 @@
+"""find_breaks and find_panel_breaks."""
+
+import json
+import pickle
+
+import breaktest as bt
+import numpy as np
+import pytest
+from breaktest.simulate import long_panel, regression, short_panel
+from hypothesis import given
+from hypothesis import strategies as st
+from reference import dating as slow
+from support import has_note, simulated
+
+
+def indices(found):
+    return [each.index for each in found.breaks]
+
+
+@pytest.mark.parametrize(("d", "least"), [(1, 1), (1, 4), (2, 3), (3, 5), (7, 8)])
+def test_dates_equal_an_exhaustive_search(isa, rng, d, least):
+    x, y = rng.normal(size=(35, d - 1)), rng.normal(size=35)
+    found = bt.find_breaks(y, x, n_breaks=3, trim=least)
+    for count in range(4):
+        rss, dates = slow.best_partition(y, np.column_stack([np.ones(35), x]), count, least)
+        assert found.partitions[count] == dates
+        assert found.rss[count] == pytest.approx(rss, rel=1e-9)
+
+
+@given(st.integers(0, 1000), st.integers(-100, 100), st.booleans())
+def test_units_origin_and_direction_do_not_matter(seed, exponent, reverse):
+    y = np.random.default_rng(seed).normal(size=70)
+    expected = indices(bt.find_breaks(y, n_breaks=3, trim=4))
+    moved = (y[::-1] if reverse else y) * 10.0**exponent + 10.0 ** (exponent + 6)
+    found = indices(bt.find_breaks(moved, n_breaks=3, trim=4))
+    assert found == ([70 - index for index in expected[::-1]] if reverse else expected)
+
+
+def test_threads_do_not_matter(rng):
+    y, x = rng.normal(size=4000), rng.normal(size=4000)
+    one, two = (bt.find_breaks(y, x, n_breaks=4, trim=30, workers=n) for n in (1, 2))
+    assert one == two
+
+
+@pytest.mark.parametrize("criterion", ["auto", "sequential", "bic"])
+def test_the_nile_has_one_break(criterion):
+    found = bt.find_breaks("flow", data=bt.datasets.nile(), time="year", criterion=criterion, rng=1)
+    assert [each.last_before for each in found.breaks] == [1898]
+    means = [next(iter(segment.coefficients.values())) for segment in found.segments]
+    assert means == pytest.approx([1097.75, 849.9722222])
+    assert "1 break found" in found.summary()
+    assert pickle.loads(pickle.dumps(found)) == found
+    assert json.loads(json.dumps(found.to_dict(), allow_nan=False))["breaks"][0]["index"] == 28
+
+
+@pytest.mark.parametrize(("n", "count"), [(15_000, 6), (100_000, 2)])
+def test_long_series(n, count):
+    at = [n * (k + 1) // (count + 1) for k in range(count)]
+    sample = regression(n, shift=[2, 0] * (count // 2), at=at, regressor=False, rng=1)
+    found = bt.find_breaks(sample.data, max_breaks=count + 1, trim=0.1, rng=1)
+    assert indices(found) == pytest.approx(at, abs=10)
+
+
+def test_steps_without_noise():
+    found = bt.find_breaks(np.repeat([0.0, 100, 3], 30), rng=1)
+    assert [each.interval for each in found.breaks] == [(30, 30), (60, 60)]
+
+
+def test_indices_count_dropped_rows(rng):
+    y = rng.normal(size=90) + np.repeat([0, 9, 0], 30)
+    y[[3, 40]] = np.nan
+    assert indices(bt.find_breaks(y, missing="drop", rng=1)) == [30, 60]
+
+
+def test_a_limit_on_the_count_is_noted(rng):
+    y = rng.normal(size=120) + np.repeat([0, 30, 33, 37], 30)
+    assert has_note(bt.find_breaks(y, max_breaks=2, rng=1), "raise max_breaks")
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"n_breaks": 9}, "do not fit"),
+        ({"trim": (5, 9)}, "one share or count"),
+        ({"n_breaks": 1, "criterion": "bic"}, "criterion"),
+        ({"criterion": "aic"}, "sequential"),
+        ({"n_resamples": 5}, "could reject"),
+    ],
+)
+def test_bad_options(rng, options, message):
+    with pytest.raises(bt.InputError, match=message):
+        bt.find_breaks(rng.normal(size=100), **options)
+
+
+@pytest.mark.parametrize("ar", [0, 0.5])
+def test_false_breaks_are_rare(ar):
+    found = simulated(bt.find_breaks, lambda rng: regression(ar=ar, regressor=False, rng=rng), 1000)
+    assert np.mean([bool(each.breaks) for each in found]) <= 0.07
+
+
+@pytest.mark.parametrize(
+    "model", [{"shift": 1}, {"shift": 3}, {"shift": 2, "ar": 0.5, "variance_break": 2}], ids=str
+)
+def test_intervals_cover(model):
+    results = simulated(
+        bt.find_breaks,
+        lambda rng: regression(200, **model, regressor=False, rng=rng),
+        1000,
+        n_breaks=1,
+    )
+    intervals = [found.breaks[0].interval for found in results]
+    assert np.mean([low <= 100 <= high for low, high in intervals]) >= 0.93
+
+
+@pytest.mark.parametrize(("model", "n"), [(short_panel, 15), (long_panel, 90)])
+@pytest.mark.parametrize("size", [1.5, 50])
+def test_several_breaks_in_a_panel(model, n, size):
+    data = model(40, n, rng=1).data + size * np.repeat([0, 1, 0], n // 3)
+    found = bt.find_panel_breaks(data, rng=1)
+    assert indices(found) == [n // 3, 2 * n // 3]
+    assert found.settings["test"] == model.__name__
+    assert [test["pvalue"] <= 0.05 for test in found.tests] == [True, True]
+    assert "2 breaks found" in found.summary()
+
+
+@pytest.mark.parametrize("model", [short_panel, long_panel])
+def test_false_breaks_in_a_panel_are_rare(model):
+    found = simulated(
+        bt.find_panel_breaks, lambda rng: model(30, ar=0.3, rng=rng), 300, n_resamples=None
+    )
+    assert np.mean([bool(each.breaks) for each in found]) <= 0.07
