@@ -69,6 +69,14 @@ void bind_series(py::module_& module) {
                           ridge};
         return to_array(unlocked([&] { return resample_pairs(pairs, resampling); }));
     });
+    module.def(
+        "resample_recursion",
+        [](const Vector& ar, const Vector& start, const Vector& innovations, const Vector& weights,
+           bool intercept, bool weighted, size_t ddof, const Resampling& resampling) {
+            const Recursion recursion{
+                view(ar), view(start), view(innovations), view(weights), intercept, weighted, ddof};
+            return to_array(unlocked([&] { return resample_recursion(recursion, resampling); }));
+        });
     module.attr("MAX_COEFFICIENTS") = max_coefficients;
     module.attr("MAX_ORDER") = max_order;
 }

@@ -20,7 +20,10 @@ if TYPE_CHECKING:
     from ._results.parts import UnitShift as UnitShift
     from ._results.parts import UnitShifts as UnitShifts
     from ._results.result import Result as Result
+    from ._results.screening import Screening as Screening
+    from ._results.screening import ScreeningRow as ScreeningRow
     from ._results.segmentation import Segmentation as Segmentation
+    from ._screen.screen import screen as screen
     from ._short_panel.estimators import estimate_panel_break as estimate_panel_break
     from ._short_panel.test import short_panel_test as short_panel_test
 
@@ -33,6 +36,8 @@ _HOMES = {
     "InputError": "_errors",
     "Monitor": "_monitor.monitor",
     "Result": "_results.result",
+    "Screening": "_results.screening",
+    "ScreeningRow": "_results.screening",
     "Segment": "_results.parts",
     "Segmentation": "_results.segmentation",
     "UnitShift": "_results.parts",
@@ -45,6 +50,7 @@ _HOMES = {
     "long_panel_test": "_long_panel.test",
     "read_table": "_files.read",
     "regression_test": "_regression.test",
+    "screen": "_screen.screen",
     "short_panel_test": "_short_panel.test",
     "simulate": "simulate",
 }

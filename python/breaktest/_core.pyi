@@ -117,6 +117,17 @@ def resample_pairs(
     resampling: Resampling,
     /,
 ) -> Floats: ...
+def resample_recursion(
+    ar: Floats,
+    start: Floats,
+    innovations: Floats,
+    weights: Floats,
+    intercept: bool,
+    weighted: bool,
+    ddof: int,
+    resampling: Resampling,
+    /,
+) -> Floats: ...
 def sup_f_pvalue(x: float, dimension: int, start: float, stop: float, /) -> float: ...
 def simulate_paths(
     functional: str,

@@ -115,4 +115,24 @@ struct Pairs {
 /// The roots of the replicates. A row of explicit draws holds n positions.
 std::vector<double> resample_pairs(const Pairs& pairs, const Resampling& resampling);
 
+/// A zero-mean autoregression, to be rebuilt with random signs on its innovations and refitted
+/// (Gonçalves and Kilian 2004).
+struct Recursion {
+    /// The coefficients of lags 1, 2, ...
+    VectorView ar;
+    /// The first values, one for each lag, earliest first.
+    VectorView start;
+    VectorView innovations;
+    /// As in Pairs.
+    VectorView weights;
+    bool intercept = true;
+    /// T_n(q), and not T_n or T_n(epsilon).
+    bool weighted = false;
+    /// The degrees of freedom that the variance loses.
+    std::size_t ddof = 0;
+};
+
+/// The roots of the replicates. A row of explicit draws holds n signs.
+std::vector<double> resample_recursion(const Recursion& recursion, const Resampling& resampling);
+
 }  // namespace breaktest::series

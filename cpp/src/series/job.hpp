@@ -59,6 +59,10 @@ struct PairsSpec {
     const double* weights;
     size_t lags;
     double ridge;
+    // With `ar`, the series is rebuilt from its first `lags` values, and `rows` holds only errors.
+    const double* ar = nullptr;
+    const double* start = nullptr;
+    double freedom = 0;
 };
 
 /// `root` arrives holding I - C[k], summed from the end of the sample.

@@ -7,6 +7,17 @@ namespace breaktest::series {
 
 using namespace detail;
 
+namespace {
+
+std::vector<double> run(const PairsSpec& spec, const Resampling& resampling) {
+    const size_t d = spec.d;
+    const auto kernel = BREAKTEST_SELECT(series_resample_pairs);
+    return run_replicates(resampling, static_cast<double>(spec.n * (d + 3) * (d + 2) * (d + 1)),
+                          [&](const Task& task, Worker& worker) { kernel(spec, task, worker); });
+}
+
+}  // namespace
+
 std::vector<double> resample_pairs(const Pairs& pairs, const Resampling& resampling) {
     const size_t n = pairs.x.rows;
     const size_t d = pairs.x.columns;
@@ -31,9 +42,25 @@ std::vector<double> resample_pairs(const Pairs& pairs, const Resampling& resampl
                          pairs.weights.data,
                          pairs.lags,
                          pairs.ridge};
-    const auto kernel = BREAKTEST_SELECT(series_resample_pairs);
-    return run_replicates(resampling, static_cast<double>(n * (d + 3) * (d + 2) * (d + 1)),
-                          [&](const Task& task, Worker& worker) { kernel(spec, task, worker); });
+    return run(spec, resampling);
+}
+
+std::vector<double> resample_recursion(const Recursion& recursion, const Resampling& resampling) {
+    const size_t n = recursion.innovations.size;
+    const size_t lags = recursion.ar.size;
+    const size_t d = lags + (recursion.intercept ? 1 : 0);
+    require(lags >= 1 && lags <= max_order && n > 2 * d && n > recursion.ddof,
+            "the recursion needs a supported order, and over twice as many innovations");
+    require(recursion.start.size == lags && recursion.weights.size == n + 1,
+            "there must be a first value for each lag, and a weight for each date 0 to n");
+    for (const VectorView& part :
+         {recursion.ar, recursion.start, recursion.innovations, recursion.weights}) {
+        require_finite(part, "the recursion");
+    }
+    return run({recursion.weighted ? PairsSpec::pairs_weighted : PairsSpec::pairs, n, d,
+                recursion.innovations.data, recursion.weights.data, lags, 0, recursion.ar.data,
+                recursion.start.data, static_cast<double>(n - recursion.ddof)},
+               resampling);
 }
 
 }  // namespace breaktest::series

@@ -12,6 +12,7 @@ from .._inference import Inference
 from .._input.series import read_series
 from .._limits import bridges, extremes
 from .._limits.law import Law
+from .._linear.autoregressive import alternation_notes
 from .._linear.intervals import describe
 from .._linear.model import Model, fit_model
 from .._linear.regimes import ErrorModel, fit_partition
@@ -20,6 +21,7 @@ from .._results.result import Result, make_result
 from .._types import Integers, Seed
 from .bootstraps import Published, edge_margin, weigh_dates
 from .lags import order_by_bic, with_lags
+from .sieve import is_persistent, rebuilding
 
 _KERNELS = _core.SeriesStatistic.__members__
 _PUBLISHED = ("residual", "residual_modified", "permutation", "pairs", "pairs_simplified")
@@ -53,8 +55,8 @@ def autoregression_test(
         time: The periods: a column name, or the labels themselves. By default, a pandas index.
         order: The number of lags; by default chosen by BIC, allowing for a break.
         statistic: "trimmed", "max" or "weighted": the roots of T_n(epsilon), T_n and T_n(q).
-        method: "wild" (what "auto" means), "asymptotic", or the published "residual",
-            "residual_modified", "permutation", "pairs" and "pairs_simplified".
+        method: "wild", or for a persistent series "sieve" ("auto" chooses); "asymptotic"; or the
+            published "residual", "residual_modified", "permutation", "pairs", "pairs_simplified".
         intercept: Whether the model has one. It is tested like the other coefficients.
         trim: For "trimmed", the share or count kept clear at each end, or a pair; 0.1.
         beta: For "weighted", the exponent of q, from 0 (the default) to below 0.5.
@@ -91,6 +93,9 @@ def autoregression_test(
     searched = observed.dates
     date = _estimate_date(model, test, settings["estimator"])
 
+    partition = fit_partition(model, [date])
+    if method == "auto":
+        method = settings["method"] = "sieve" if is_persistent(partition) else "wild"
     if method == "asymptotic":
         verdict = inference.compare(
             observed.statistic, _limit_law(model, order, settings, searched)
@@ -98,13 +103,17 @@ def autoregression_test(
     elif method == "wild":
         draw = partial(test.resample, "wild", model.residuals, np.empty(0), False)
         verdict = inference.resample(observed.statistic, draw)
+    elif method == "sieve":
+        verdict = inference.resample(observed.statistic, rebuilding(model, searched, beta, ddof))
     else:
         settings["edge_margin"] = edge_margin(model, order)
         published = Published(model, test, order, date, searched, beta)
         verdict = inference.resample(observed.statistic, published.draw(method))
 
-    described = describe(fit_partition(model, [date]), ErrorModel("ar", 0), verdict.reject)
+    described = describe(partition, ErrorModel("ar", 0), verdict.reject)
     notes = [*series.notes, *described.notes, *_unit_root_notes(model)]
+    if not verdict.reject:
+        notes += alternation_notes(model.coefficients[-order:].sum())
     if beta is None:
         notes += search_notes(model, searched, first, last, date, statistic == "trimmed")
     settings |= {"order": order, "order_chosen": chosen, "intercept": intercept, "ddof": ddof}
@@ -123,7 +132,7 @@ def autoregression_test(
 
 def _resolve(statistic: str, method: str, trim: Any, beta: Any, estimator: Any) -> dict[str, Any]:
     statistic = _options.choice("statistic", statistic, ("trimmed", "max", "weighted"))
-    method = _options.choice("method", method, ("auto", "wild", "asymptotic", *_PUBLISHED))
+    method = _options.choice("method", method, ("auto", "wild", "sieve", "asymptotic", *_PUBLISHED))
     _options.only_with(statistic == "trimmed", 'statistic="trimmed"', trim=trim)
     _options.only_with(statistic == "weighted", 'statistic="weighted"', beta=beta)
     if (statistic, method) == ("max", "residual_modified"):
@@ -136,7 +145,7 @@ def _resolve(statistic: str, method: str, trim: Any, beta: Any, estimator: Any) 
         estimator = "weighted" if statistic == "weighted" else "max"
     return {
         "statistic": statistic,
-        "method": "wild" if method == "auto" else method,
+        "method": method,
         "trim": trim,
         "beta": beta,
         "estimator": _options.choice("estimator", estimator, ("max", "weighted")),
@@ -184,5 +193,5 @@ def _unit_root_notes(model: Model) -> list[str]:
         return []
     return [
         f"The series looks like it has a unit root (its lags' coefficients add up to {total:.2f}). "
-        "The test presumes a stationary series, and would reject too often; consider differences."
+        "The test presumes a stationary series, and can reject too often; consider differences."
     ]

@@ -71,6 +71,17 @@ class Column:
             first, codes = np.unique(rows, return_inverse=True)
         return codes, labels.take(first)
 
+    def detach(self) -> "Column":
+        """The column in a form that is quick to slice, and safe to send to a forked process."""
+        if isinstance(self.values, Labels | np.ndarray):
+            return self
+        labels = self.labels()
+        return Column(self.name, labels.values if labels.keys is None else labels)
+
+    def take(self, rows: Integers) -> "Column":
+        """Only for a detached column."""
+        return type(self)(self.name, self.values.take(rows))
+
 
 class _PandasColumn(Column):
     def is_numeric(self) -> bool:
@@ -94,6 +105,9 @@ class _PandasColumn(Column):
     def factorize(self) -> tuple[Integers, Labels]:
         codes, distinct = self.values.factorize()
         return codes, self._label(distinct)
+
+    def detach(self) -> Column:
+        return self
 
 
 class _NarwhalsColumn(Column):

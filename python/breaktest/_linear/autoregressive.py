@@ -106,3 +106,14 @@ def choose_order(residuals: Floats) -> int:
         criterion += math.log(n) - n * (partial + (3 - order % 2) / n) ** 2
         best = min(best, (criterion, order))
     return best[1]
+
+
+def alternation_notes(total: float) -> list[str]:
+    """For lags' coefficients that add up to `total`. A negative moving average needs more lags
+    than can be estimated, and what they miss makes sums vary less than in the replicates."""
+    if total > -0.3:
+        return []
+    return [
+        "Successive values are negatively correlated, as after needless differencing. The test "
+        "can then reject too rarely; if these are differences, try the levels."
+    ]

@@ -4,6 +4,7 @@ import numpy as np
 
 from .._errors import count_of
 from .._input.panel import Panel
+from .._linear.autoregressive import alternation_notes
 from .sieve import Sieve
 from .steps import Steps
 
@@ -59,7 +60,7 @@ def _missed_notes(panel: Panel, steps: Steps, sieve: Sieve) -> list[str]:
     n, noisy = panel.values.shape[1], steps.noisy
     noise = np.maximum(1 - steps.explained, 1e-12) * sieve.long_run
     scores = np.sign(steps.shift) * np.sqrt(n * steps.explained / noise)
-    notes = []
+    notes = alternation_notes(float(np.median(sieve.ar.sum(1))))
     if len(lone := np.flatnonzero(np.abs(scores) > 8)):
         notes.append(
             f"Some units ({panel.name_units(lone)}) shift sharply at the best date, but are too "

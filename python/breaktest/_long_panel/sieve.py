@@ -64,7 +64,8 @@ def choose_order(steps: Steps) -> int:
     return order
 
 
-def fit_sieve(steps: Steps, order: int) -> Sieve:
+def fit_sieve(steps: Steps, order: int, n_factors: int = 0) -> Sieve:
+    """The last `n_factors` rows are not like the others, and are not shrunk toward them."""
     n_units, n = steps.values.shape
     ar, noise, noisy = np.zeros((n_units, order)), np.zeros(order), steps.noisy
     if order and noisy.any():
@@ -75,7 +76,9 @@ def fit_sieve(steps: Steps, order: int) -> Sieve:
             inverse = np.linalg.inv(moments[:, 1:, 1:] + 1e-9 * n * np.eye(order))
             noise += np.einsum("i,ijj->j", left / (n - order), inverse)
             ar[rows] = correct_bias(fitted, n - order - 2, 2)
-        ar[noisy] = keep_stationary(_shrink(ar[noisy], noise / noisy.sum()), n)
+        if (alike := noisy & (np.arange(n_units) < n_units - n_factors)).any():
+            ar[alike] = _shrink(ar[alike], noise / noisy.sum())
+        ar[noisy] = keep_stationary(ar[noisy], n)
     long_run, variances = np.ones(n_units), np.zeros(n - order)
     for rows, rest in steps.residuals():
         squares = whiten(rest, ar[rows])[:, order:] ** 2

@@ -13,7 +13,7 @@ from .._results.panel_view import regime_means, view_panel
 from .._results.parts import UnitShifts, make_break
 from .._results.result import Result, make_result
 from .._types import Floats, Seed
-from . import blocks
+from . import blocks, factors
 from .diagnostics import panel_notes
 from .interval import date_interval
 from .sieve import Sieve, choose_order, fit_sieve
@@ -146,6 +146,17 @@ def run_test(values: Floats, options: dict[str, Any], inference: Inference) -> R
     if order is None:  # where the test itself needs none, one lag serves the interval and notes
         order = choose_order(steps) if has_order else 1
     sieve = fit_sieve(steps, order)
+    own_steps, own_sieve = steps, sieve  # of the user's units, whatever is tested in their place
+    notes: list[str] = []
+    if (statistic, method, settings["order"]) == ("whitened_cusum", "sieve", None):
+        loadings = factors.find_loadings(steps, sieve)
+        if settings.setdefault("factors", loadings.shape[1]):
+            values, added = factors.separate(steps, loadings)
+            steps = fit_steps(values, _core.long_panel_date(values))
+            order = choose_order(steps)
+            sieve = fit_sieve(steps, order, added)
+            notes.append(factors.NOTE)
+            own_steps = fit_steps(own_steps.values, steps.index)
     whitening = 0 if settings["order"] is None and _is_overwhelming(steps, sieve) else order
     if has_order:
         settings["order"] = order
@@ -156,7 +167,6 @@ def run_test(values: Floats, options: dict[str, Any], inference: Inference) -> R
     spec = _core.LongPanelOptions(statistic, settings["bandwidth"] or 0, whitening)
     observed = _core.long_panel_observe(values, spec)
 
-    notes: list[str] = []
     if method == "asymptotic":
         verdict = inference.compare(observed.statistic, sup_of_centred_squares())
         notes.append(
@@ -175,7 +185,7 @@ def run_test(values: Floats, options: dict[str, Any], inference: Inference) -> R
         units = blocks.compress(values, inference.n_resamples) if statistic == "cusum" else values
         draw = partial(_core.long_panel_blocks, units, spec, method, settings["block_length"])
         verdict = inference.resample(observed.statistic, draw)
-    return Run(observed, verdict, steps, sieve, settings, notes)
+    return Run(observed, verdict, own_steps, own_sieve, settings, notes)
 
 
 def _is_overwhelming(steps: Steps, sieve: Sieve) -> bool:

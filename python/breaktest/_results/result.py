@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from .._errors import import_extra
 from .._inference import Verdict
+from .._input.labels import label_text
 from .._types import Floats, Integers
 from .document import Document
 from .parts import Break, Segment, UnitShifts, View
@@ -54,6 +55,27 @@ class Report(ABC):
         if state.pop("format_version") > FORMAT_VERSION:
             raise ValueError("This result was stored by a newer breaktest. Upgrade to open it.")
         vars(self).update(state)
+
+
+class Tabular(ABC):
+    """A result that is a table."""
+
+    @abstractmethod
+    def _columns(self) -> dict[str, list[Any]]: ...
+
+    def to_pandas(self) -> Any:
+        """The table as a pandas frame."""
+        return import_extra("pandas", "formula").DataFrame(self._columns())
+
+    def to_polars(self) -> Any:
+        """The table as a Polars frame. A column of mixed types becomes text."""
+        columns = self._columns()
+        for name, values in columns.items():
+            kinds = {type(value) for value in values} - {type(None)}
+            modules = {kind.__module__ for kind in kinds} - {"builtins", "datetime"}
+            if (len(kinds) > 1 and kinds != {int, float}) or modules or tuple in kinds:
+                columns[name] = [None if each is None else label_text(each) for each in values]
+        return import_extra("polars", "cli").DataFrame(columns, strict=False)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

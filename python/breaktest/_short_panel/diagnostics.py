@@ -104,6 +104,10 @@ def cancelling_notes(panel: Panel, fits: UnitFits) -> list[str]:
     """Jumps that stand out in one period while the total does not move."""
     largest = int(fits.jumps.argmax())
     typical = (fits.jumps.sum() - fits.jumps[largest]) / (len(fits.jumps) - 1)
+    # After a change in variance, the jumps beside the largest are large too.
+    typical = max(
+        typical, *(fits.jumps[t] for t in (largest - 1, largest + 1) if 0 <= t < len(fits.jumps))
+    )
     varying = max(len(fits.shift) - fits.constant, 1)
     spread = math.sqrt(2 / varying)  # of a mean of that many squared normal values
     if fits.jumps[largest] <= typical * (1.1 + 3 * spread + spread**2):
@@ -127,9 +131,15 @@ def constant_notes(fits: UnitFits, trend: bool) -> list[str]:
 
 def shape_notes(panel: Panel) -> list[str]:
     n_units, n_periods = panel.values.shape
-    if n_periods < 50 and (n_periods < 25 or n_units > n_periods):
-        return []
-    return [
-        f"With {n_periods:,} periods, long_panel_test may suit these data better: it allows for "
-        "units that move together, and sees shifts of opposite sign."
-    ]
+    notes = []
+    if n_units < 15:
+        notes.append(
+            f"With only {n_units} units to resample, the p-value is somewhat too small: the test "
+            "can reject up to twice as often as its level. Distrust a narrow verdict."
+        )
+    if n_periods >= 50 or (n_periods >= 25 and n_units <= n_periods):
+        notes.append(
+            f"With {n_periods:,} periods, long_panel_test may suit these data better: it allows "
+            "for units that move together, and sees shifts of opposite sign."
+        )
+    return notes

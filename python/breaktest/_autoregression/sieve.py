@@ -1,0 +1,37 @@
+"""Our bootstrap for a persistent series, where fixed regressors reject too often."""
+
+from functools import partial
+
+import numpy as np
+
+from .. import _core
+from .._linear.autoregressive import correct_bias, keep_stationary
+from .._linear.model import Model
+from .._linear.regimes import Partition
+from .._types import Floats, Integers
+from .bootstraps import Draw, weigh_dates
+
+
+def is_persistent(partition: Partition) -> bool:
+    """For this length. The lags' coefficients are averaged over regimes: a break inflates them."""
+    model, regimes = partition.model, partition.regimes
+    change = sum(each.change * (each.stop - each.start) for each in regimes) / model.n
+    total = (model.coefficients + model.transform @ change)[-len(model.series.names) :].sum()
+    # Beyond these bounds the size of the wild bootstrap stayed under 7% in simulations.
+    return bool(model.n * max(1 - total, 0) ** 2 < (40 if model.has_intercept else 20))
+
+
+def rebuilding(model: Model, searched: Integers, beta: float | None, ddof: int) -> Draw:
+    """Random signs on the no-break residuals, run through the bias-corrected autoregression."""
+    series, intercept = model.series, model.has_intercept
+    order = len(series.names)
+    fitted = model.coefficients[None, -order:]
+    ar = keep_stationary(correct_bias(fitted, model.n, intercept), model.n)[0]
+    start = (series.x[::-1, 0] - intercept * series.y.mean()) / model.scale
+    if beta is None:
+        weights: Floats = np.zeros(model.n + 1)
+        weights[searched] = 1
+    else:
+        weights = weigh_dates(model.n, order, beta)
+    kind = intercept, beta is not None, ddof
+    return partial(_core.resample_recursion, ar, start, model.residuals, weights, *kind)

@@ -1,0 +1,78 @@
+"""Common factors whose dependence over time differs from that of the units' own noise.
+
+A unit's autoregression whitens the mix of the two, and leaves each of them correlated. The factor's
+part then adds up over the units and passes for a break. So it becomes a unit of its own.
+"""
+
+import math
+
+import numpy as np
+
+from .._input.numbers import row_blocks
+from .._linear.autoregressive import whiten
+from .._types import Floats
+from .sieve import Sieve
+from .steps import Steps, centred
+
+_MOST = 3
+NOTE = (
+    "The units share a common factor that seems to persist over time, so it was whitened apart. "
+    "A slow common cycle is still hard to tell from a break: distrust a narrow verdict."
+)
+
+
+def _leading_paths(steps: Steps) -> tuple[Floats, Floats]:
+    """The largest principal components' variances and paths, by subspace iteration."""
+    n = steps.values.shape[1]
+    paths = np.random.default_rng(0).standard_normal((n, _MOST + 2))
+    for _ in range(6):
+        basis = np.linalg.qr(paths)[0]
+        paths = np.zeros_like(basis)
+        for _, rest in steps.residuals():
+            paths += rest.T @ (rest @ basis)
+    variances, rotation = np.linalg.eigh(basis.T @ paths / n)
+    return variances[::-1][:_MOST], (basis @ rotation)[:, ::-1][:, :_MOST]
+
+
+def find_loadings(steps: Steps, sieve: Sieve) -> Floats:
+    """A column of loadings on the units' residuals for each factor that needs whitening apart."""
+    (n_units, n), count = steps.values.shape, int(steps.noisy.sum())
+    loadings = np.zeros((n_units, _MOST))
+    if count < 4 or n < 20:
+        return loadings[:, :0]
+    variances, paths = _leading_paths(steps)
+    whitened = np.zeros((_MOST, n))
+    for rows, rest in steps.residuals():
+        loadings[rows] = rest @ paths
+        whitened += loadings[rows].T @ whiten(rest, sieve.ar[rows])
+    # Independent units reach the Marchenko-Pastur edge, which serial dependence moves up.
+    memory = max(float(np.median(sieve.long_run[steps.noisy])), 1.0)
+    edge = (1 + math.sqrt(count * memory / n)) ** 2
+    lag_one = (whitened[:, 1:] * whitened[:, :-1]).sum(1) / ((whitened**2).sum(1) + 1e-300)
+    # Little evidence of persistence is asked for, since a needless separation costs little.
+    chosen = (variances > edge) & ((lag_one + 2 / n) * math.sqrt(n) > 0.5)
+    return loadings[:, chosen] / np.linalg.norm(loadings[:, chosen], axis=0)
+
+
+def separate(steps: Steps, loadings: Floats) -> tuple[Floats, int]:
+    """The units without the factors, then the factors; and the number of rows that those take.
+
+    Each factor is repeated root N times, so that it weighs about as much as all the units' noise.
+    """
+    values, noisy = steps.values, steps.noisy
+    n_units, n = values.shape
+    copies = math.isqrt(int(noisy.sum()))
+    apart = np.empty((n_units + copies * loadings.shape[1], n))
+    units = apart[:n_units]
+    scale = np.where(noisy, steps.spread * np.sqrt(np.abs(1 - steps.explained)), 1)
+    for rows in row_blocks(values):
+        units[rows] = centred(values[rows]) * ((steps.spread[rows] > 0) / scale[rows])[:, None]
+    factors = loadings.T @ units
+    # Slopes fitted around the break leak the factor's step into the units, and slopes fitted
+    # across it take a part of their own steps away. Halfway, the two errors cancel.
+    slopes = (loadings + units @ np.linalg.pinv(factors) * noisy[:, None]) / 2
+    for rows in row_blocks(values):
+        units[rows] -= slopes[rows] @ factors
+    units[noisy & (np.einsum("it,it->i", units, units) < 1e-12 * n)] = 0  # all factor, no noise
+    apart[n_units:] = np.repeat(factors, copies, axis=0)
+    return apart, len(apart) - n_units

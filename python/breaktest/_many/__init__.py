@@ -1,0 +1,1 @@
+"""Running a test many times: what screening and simulation studies share."""

@@ -1,0 +1,145 @@
+"""The result of a screen."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from .._errors import count_of, import_extra
+from .._input.labels import label_text
+from .document import Document, Listing
+from .parts import Break
+from .result import Report, Tabular
+from .summary import date_text, number_text, pvalue_text
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_SHOWN = 20
+# Also after a separator, as some locales split cells at semicolons, quoted or not.
+_FORMULA_START = re.compile(r"(^|[;\t\r\n])(?=[\s\"]*[=+\-@＝＋－＠])")
+
+
+@dataclass(frozen=True)
+class ScreeningRow:
+    """What a screen found in one series or panel.
+
+    Attributes:
+        name: Its name; a tuple if `by` has several columns.
+        statistic: The test's statistic, or None after an error.
+        pvalue: Its p-value, or None.
+        qvalue: The least false discovery rate at which it is a discovery, or None.
+        reject: Whether `qvalue <= alpha`.
+        breaks: The breaks found; empty unless it is a discovery.
+        error: Why it could not be tested, or None.
+        n_resamples: The replicates spent on it.
+        seed: As `rng` of the test itself, gives the same replicates.
+        notes: The test's notes.
+    """
+
+    __module__ = "breaktest"
+
+    name: Any
+    statistic: float | None = None
+    pvalue: float | None = None
+    qvalue: float | None = None
+    reject: bool = False
+    breaks: tuple[Break, ...] = ()
+    error: str | None = None
+    n_resamples: int = 0
+    seed: int | None = None
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Screening(Report, Tabular):
+    """The table that `screen` returns. Iterating gives its rows.
+
+    Attributes:
+        rows: A `ScreeningRow` for each input, in their order.
+        settings: The options, as resolved.
+        notes: What to know about the screen as a whole.
+    """
+
+    __module__ = "breaktest"
+
+    rows: tuple[ScreeningRow, ...]
+    settings: dict[str, Any]
+    notes: tuple[str, ...]
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __iter__(self) -> Iterator[ScreeningRow]:
+        return iter(self.rows)
+
+    def _columns(self) -> dict[str, list[Any]]:
+        def column(name: str) -> list[Any]:
+            return [getattr(row, name) for row in self.rows]
+
+        def first_break(name: str) -> list[Any]:
+            return [getattr(row.breaks[0], name) if row.breaks else None for row in self.rows]
+
+        return {
+            **{name: column(name) for name in ("name", "statistic", "pvalue", "qvalue", "reject")},
+            "breaks": [[each.index for each in row.breaks] for row in self.rows],
+            **{name: first_break(name) for name in ("last_before", "first_after")},
+            **{name: column(name) for name in ("error", "n_resamples")},
+            "notes": [" ".join(row.notes) for row in self.rows],
+        }
+
+    def to_csv(self) -> str:
+        """The table as CSV text. An apostrophe goes before text that could run as a formula."""
+        columns, text = self._columns(), io.StringIO()
+        writer = csv.writer(text)
+        writer.writerow(columns)
+        writer.writerows(map(_cell, row) for row in zip(*columns.values(), strict=True))
+        return text.getvalue()
+
+    def plot(self) -> "Figure":
+        """The sorted p-values, with the discoveries marked."""
+        pyplot = import_extra("matplotlib.pyplot", "plot")
+        from .._plots.rates import draw_screening
+
+        return draw_screening(self, pyplot.figure)
+
+    def _document(self) -> Document:
+        settings = self.settings
+        found = [row for row in self.rows if row.reject]
+        failed = [[_name_text(row.name), row.error] for row in self.rows if row.error]
+        verdict = (
+            f"Breaks found in {len(found):,} of {len(self) - len(failed):,} tested, at a false "
+            f"discovery rate of {100 * settings['alpha']:g}%."
+        )
+        facts = [
+            ("Test", settings["test"]),
+            ("Replicates", f"{sum(r.n_resamples for r in self.rows):,}, seed {settings['seed']}"),
+        ]
+        found.sort(key=lambda row: (row.pvalue, -(row.statistic or 0)))
+        header = ["name", "statistic", "p-value", "q-value", "date"]
+        caption = "Discoveries" if len(found) <= _SHOWN else f"The {_SHOWN} strongest discoveries"
+        listings = [Listing(caption, header, list(map(_line, found[:_SHOWN])))] * bool(found)
+        notes = list(self.notes)
+        if failed:
+            notes.append(f"{len(failed):,} could not be tested. {': '.join(failed[0])}")
+        if noted := sum(bool(row.notes) for row in found):
+            notes.append(f"Read the notes in {count_of(noted, 'row')} among the discoveries.")
+        return Document("Screen for breaks", verdict, facts, listings, tuple(notes))
+
+
+def _name_text(name: Any) -> str:
+    return " / ".join(map(label_text, name)) if isinstance(name, tuple) else label_text(name)
+
+
+def _line(row: Any) -> list[str]:
+    figures = number_text(row.statistic), pvalue_text(row.pvalue), pvalue_text(row.qvalue)
+    return [_name_text(row.name), *figures, "; ".join(map(date_text, row.breaks))]
+
+
+def _cell(value: Any) -> Any:
+    if value is None or isinstance(value, int | float):
+        return value
+    text = " ".join(map(str, value)) if isinstance(value, list) else _name_text(value)
+    return _FORMULA_START.sub(r"\1'", text)

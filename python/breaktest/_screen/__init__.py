@@ -1,0 +1,1 @@
+"""One test over many series, with the false discovery rate controlled."""

@@ -1,0 +1,1 @@
+"""The papers' simulations and our own, which fill docs/calibration.md."""
