@@ -4,6 +4,7 @@ import breaktest as bt
 import numpy as np
 import pytest
 from breaktest import _core
+from breaktest._autoregression.bootstraps import weigh_dates
 from numpy.testing import assert_allclose
 from reference import autoregression as reference
 from reference.regression import residuals
@@ -58,6 +59,35 @@ def test_statistic_and_replicates_equal_the_formulas(
     assert_allclose(result.null_distribution, expected, rtol=1e-7)
 
 
+@pytest.mark.parametrize(("name", "beta"), STATISTICS)
+@pytest.mark.parametrize(("p", "intercept"), [(1, False), (1, True), (3, True)])
+def test_the_sieve_equals_the_statistic_of_a_rebuilt_series(isa, rng, name, beta, p, intercept):
+    n, ar = 70, [0.5, -0.2, 0.3][:p]
+    start, shocks, signs = rng.normal(size=p), rng.normal(size=n), rng.choice([-1.0, 1.0], (9, n))
+    expected = []
+    for row in signs:
+        y = list(start)
+        for shock in row * shocks:
+            y.append(np.dot(ar, y[: -p - 1 : -1]) + shock)
+        z, x = reference.design(np.array(y), p, intercept)
+        spread = np.sqrt(np.sum(residuals(z, x) ** 2) / (n - 2))
+        expected.append(reference.functional(x, z, p, name, beta) / spread)
+    weights = np.isin(np.arange(n + 1) + p, reference.dates(name, n + p, p, p + intercept)) * 1.0
+    if beta is not None:
+        weights = weigh_dates(n, p, beta)
+    draws = _core.Resampling(9, draws=signs)
+    found = _core.resample_recursion(
+        ar, start, shocks, weights, intercept, beta is not None, 2, draws
+    )
+    assert_allclose(found, expected, rtol=1e-7)
+
+
+@pytest.mark.parametrize(("before", "method"), [(0.2, "wild"), (0.9, "sieve")])
+def test_auto_rebuilds_a_persistent_series(rng, before, method):
+    y = bt.simulate.autoregression(before=before, rng=rng).data
+    assert bt.autoregression_test(y, n_resamples=19).settings["method"] == method
+
+
 def test_both_estimators_equal_their_formulas(rng):
     y = bt.simulate.autoregression(80, after=0.5, rng=rng).data
     z, x = reference.design(y, 1, False)
@@ -96,7 +126,7 @@ def test_a_unit_root_gets_a_note(rng):
     assert not has_note(bt.autoregression_test(steps, n_resamples=19), "unit root")
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", [*METHODS, "sieve"])
 def test_units_and_origin_change_nothing(rng, method):
     y = bt.simulate.autoregression(rng=rng).data
     expected = bt.autoregression_test(y, method=method, n_resamples=299, rng=1)

@@ -61,6 +61,12 @@ def test_long_series(n, count):
     assert indices(found) == pytest.approx(at, abs=10)
 
 
+@pytest.mark.parametrize(("shift", "at"), [([3, 0], [30, 60]), ([3, 0, 3], [25, 50, 75])])
+def test_breaks_that_mask_each_other(shift, at):
+    found = simulated(bt.find_breaks, lambda rng: regression(shift=shift, at=at, rng=rng), 100)
+    assert np.mean([len(each.breaks) == len(at) for each in found]) >= 0.85
+
+
 def test_steps_without_noise():
     found = bt.find_breaks(np.repeat([0.0, 100, 3], 30), rng=1)
     assert [each.interval for each in found.breaks] == [(30, 30), (60, 60)]

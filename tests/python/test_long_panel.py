@@ -210,3 +210,13 @@ def test_notes(rng):
 def test_errors(panel, change, options, message):
     with pytest.raises(bt.InputError, match=message):
         run(change(panel), **options)
+
+
+def test_a_factor_is_separated_alike_in_any_units_and_order(rng):
+    y = bt.simulate.long_panel(20, 80, loadings=(1, 2), factor_ar=0.7, rng=rng).data
+    expected = bt.long_panel_test(y, n_resamples=199, rng=1)
+    assert has_note(expected, "common factor")
+    scaled = y * 10.0 ** rng.integers(-100, 100, (20, 1))
+    for moved in scaled, y[::-1], y + 1e6, np.vstack([y, np.ones(80)]):
+        assert_same_answer(bt.long_panel_test(moved, n_resamples=199, rng=1), expected, 1e-6)
+    assert 0 < bt.long_panel_test(np.tile(y[0], (20, 1)), n_resamples=19).pvalue <= 1

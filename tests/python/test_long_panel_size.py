@@ -45,3 +45,16 @@ def test_coverage(setting):
     results = simulated(bt.long_panel_test, model(**setting), 500, n_resamples=19)
     intervals = [result.candidates[0].interval for result in results]
     assert np.mean([low <= 25 <= high for low, high in intervals]) >= 0.93
+
+
+def test_size_under_a_persistent_factor():
+    setting = model(n_periods=100, loadings=1, factor_ar=0.6)
+    results = list(simulated(bt.long_panel_test, setting, 600, n_resamples=99))
+    assert 0.025 <= np.mean([result.reject for result in results]) <= 0.075
+    assert np.mean([result.settings["factors"] == 1 for result in results]) > 0.9
+
+
+@pytest.mark.parametrize("shift", [(-1.5, 1.5), 8, 100], ids=str)
+def test_power_under_a_persistent_factor(shift):
+    setting = model(loadings=1, factor_ar=0.6, shift=shift)
+    assert rejection_rate(bt.long_panel_test, setting, 100) >= 0.95

@@ -19,7 +19,7 @@ def test_size_of_the_regression_default(model):
     )
 
 
-@pytest.mark.parametrize("model", SHARED, ids=str)
+@pytest.mark.parametrize("model", [*SHARED, {"before": 0.9}], ids=str)
 def test_size_of_the_autoregression_default(model):
     rate = rejection_rate(
         bt.autoregression_test, lambda rng: autoregression(**model, rng=rng), 1500

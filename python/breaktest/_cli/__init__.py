@@ -18,6 +18,10 @@ def main(argv: Sequence[str] | None = None) -> int:
             from .demo import run_demo
 
             run_demo()
+        elif arguments.command == "screen":
+            from .screen import run_screen
+
+            run_screen(arguments)
         else:
             from .run import run_command
 

@@ -7,16 +7,20 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from .._errors import InputError, suggest
-from .flags import COMMANDS, OUTPUT, READING, SHARED, Command, Flags, flag
+from .flags import COMMANDS, OUTPUT, READING, SCREEN, SCREEN_OUTPUT, SHARED, Command, Flags, flag
 
-_OPTIONS = {*READING, *SHARED, *(n for c in COMMANDS.values() for n in c.columns | c.options)}
+_OPTIONS = {
+    *READING,
+    *SHARED,
+    *(n for c in [*COMMANDS.values(), SCREEN] for n in c.columns | c.options),
+}
 
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         hint = ""
         if wrong := re.search(r"invalid choice: '(.*?)'", message):
-            hint = suggest(wrong[1], [*COMMANDS, "demo"])
+            hint = suggest(wrong[1], [*COMMANDS, "screen", "demo"])
         elif wrong := re.search(r"unrecognized arguments: .*?(--[\w-]+)", message):
             hint = suggest(wrong[1], {*map(flag, _OPTIONS | set(OUTPUT))} - {wrong[1]})
         raise InputError(f"{message}.{hint} See `{self.prog} --help`.")
@@ -59,6 +63,7 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", prog="breaktest")
     for name, command in COMMANDS.items():
         _add_flags(_add_command(commands, name, command), "output", OUTPUT)
+    _add_flags(_add_command(commands, "screen", SCREEN), "output", SCREEN_OUTPUT)
     commands.add_parser("demo", help="run the tests on the bundled data")
     arguments = parser.parse_args(argv)
     if arguments.version:

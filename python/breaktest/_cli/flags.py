@@ -180,6 +180,29 @@ COMMANDS = {
     ),
 }
 
+_TESTS = [command for command in COMMANDS.values() if command.function.endswith("_test")]
+SCREEN = Command(
+    "screen",
+    "test many series or groups, and control the false discovery rate",
+    "sales.csv --by store --value sales --output breaks.csv",
+    {"by": _columns("tells the groups apart; without it, each column is a series")}
+    | _REGRESSION
+    | _WEIGHTED_PANEL,
+    {
+        "test": _text("regression (default), autoregression, short_panel or long_panel"),
+        "fdr": _text("bh (default), or by for any dependence among the series"),
+    }
+    | {
+        name: details | {"help": "as in that test's own command"}
+        for command in _TESTS
+        for name, details in command.options.items()
+    },
+)
+SCREEN_OUTPUT: Flags = {
+    "json": OUTPUT["json"],
+    "output": _text("save the table here, and not on standard output", "FILE.csv"),
+}
+
 
 def flag(option: str) -> str:
     return "--" + option.replace("_", "-")

@@ -21,14 +21,14 @@ _PLOT_FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
 
 def run_command(arguments: Namespace) -> None:
     given, command = vars(arguments), COMMANDS[arguments.command]
-    source = _source(arguments.file)
+    source = source_name(arguments.file)
     targets = {flag(name): given[name] for name in ("plot", "report") if given[name] is not None}
     check_targets(targets, source)
     if arguments.plot is not None and _suffix(arguments.plot) not in _PLOT_FORMATS:
         raise InputError(f"--plot needs a name that ends in .{', .'.join(_PLOT_FORMATS)}.")
     if targets:
         import_extra("matplotlib", "plot")
-    reading, options = (_given(given, names) for names in (READING, command.options | SHARED))
+    reading, options = (only_given(given, names) for names in (READING, command.options | SHARED))
     frame, columns = load(source, reading, "unit" in command.columns, given)
     data, data_options = as_arguments(frame, columns)
     result = getattr(breaktest, command.function)(data, **data_options, **in_python(options))
@@ -42,13 +42,13 @@ def run_command(arguments: Namespace) -> None:
         repeat = _command_line(arguments.command, source, named | reading | options | seed)
         write_whole(_render(result, document, repeat, arguments))
     if arguments.json:
-        print(_choices(columns), file=sys.stderr)
+        print(choices_text(columns), file=sys.stderr)
         print(json.dumps(result.to_dict(), allow_nan=False))
     else:
-        print(f"{_choices(columns)}\n\n{document.text()}")
+        print(f"{choices_text(columns)}\n\n{document.text()}")
 
 
-def _source(file: str | None) -> str:
+def source_name(file: str | None) -> str:
     if file is None and (sys.stdin is None or sys.stdin.isatty()):
         raise InputError("Name a FILE before the options, or send one to standard input.")
     return "-" if file is None else file
@@ -58,7 +58,7 @@ def _suffix(name: str) -> str:
     return Path(name).suffix[1:].lower()
 
 
-def _given(given: dict[str, Any], names: Any) -> dict[str, Any]:
+def only_given(given: dict[str, Any], names: Any) -> dict[str, Any]:
     return {name: given[name] for name in names if given[name] is not None}
 
 
@@ -73,7 +73,9 @@ def load(
     if given.get("weights") and not columns.get("weights"):
         raise InputError("weights= needs a long table, with a row for each unit and period.")
     vars(chooser.frame).update(notes=vars(frame)["notes"], original=frame.columns)
-    return chooser.frame, _given(columns, columns) | ({} if is_panel else {"time": columns["time"]})
+    return chooser.frame, only_given(columns, columns) | (
+        {} if is_panel else {"time": columns["time"]}
+    )
 
 
 def as_arguments(frame: Any, columns: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
@@ -103,16 +105,16 @@ def _words(name: str, value: Any) -> list[str]:
 
 def _command_line(command: str, source: str, options: dict[str, Any]) -> str:
     words = (
-        word for name, value in _given(options, options).items() for word in _words(name, value)
+        word for name, value in only_given(options, options).items() for word in _words(name, value)
     )
     return shlex.join(["breaktest", command, source, *words])
 
 
-def _choices(columns: dict[str, Any]) -> str:
+def choices_text(columns: dict[str, Any]) -> str:
     def shown(value: Any) -> str:
         return first_few(map(repr, value), len(value)) if isinstance(value, list) else repr(value)
 
-    parts = [f"{flag(name)} {shown(value)}" for name, value in _given(columns, columns).items()]
+    parts = [f"{flag(name)} {shown(value)}" for name, value in only_given(columns, columns).items()]
     if columns.get("time", "") is None:
         parts.append("the rows in the file's order")
     elif "value" not in columns and "formula" not in columns:

@@ -28,24 +28,33 @@ def bic(partition: Partition) -> float:
     return model.n * (math.log(2 * math.pi) + log_variance + 1) + penalty
 
 
-def beyond_doubt(partitions: Sequence[Partition]) -> int:
+def beyond_doubt(partitions: Sequence[Partition], min_length: int) -> int:
     """The breaks that pay a heavy penalty even when autoregressive errors may stand in for them.
 
     Tests from zero can stall, since several large breaks mask each other as persistent errors.
     """
-    model = partitions[0].model
-    n, order = model.n, choose_order(partitions[0].residuals)
-    scores = []
-    for count, partition in enumerate(partitions):
-        squares = _unexplained(partition)
-        if not partition.is_exact and n >= 20:
-            moments = lag_moments(partition.residuals[None], order)
-            kept = 1 - least_squares(moments, order)[0] @ moments[0, 0, 1:] / moments[0, 0, 0]
-            squares *= max(kept, 1e-13)
-        # Freedom is counted after the fit, which can otherwise explain a short series entirely.
-        freedom = max(n - (count + 1) * (model.d + 1) - order, 1)
-        scores.append(math.log(squares) + count * (model.d + 4) * math.log(max(n, 100)) / freedom)
-    return int(np.argmin(scores))
+    n, d = partitions[0].model.n, partitions[0].model.d
+    order = choose_order(partitions[0].residuals)
+    misfits = np.log([_innovation_squares(each, order) for each in partitions])
+    count = np.arange(len(partitions))
+    # Freedom is counted after the fit, which can otherwise explain a short series entirely.
+    gains = (misfits[0] - misfits) * np.maximum(n - (count + 1) * (d + 1) - order, 1)
+    log_n = math.log(max(n, 100))
+    # Without a break, under 1% of simulated series pass this. One break alone is left to the test.
+    bar = 12 + count * (2 * d + 3.5 + 2 * math.log(max(0.15 * n / min_length, 1)))
+    bar[1:2] = (d + 4) * log_n
+    scores, found = gains - count * (d + 3) * log_n, 0
+    while (gains[found:] - gains[found] > bar[: len(bar) - found]).any():
+        found += 1 + int(scores[found + 1 :].argmax())
+    return found
+
+
+def _innovation_squares(partition: Partition, order: int) -> float:
+    if partition.is_exact or partition.model.n < 20:
+        return _unexplained(partition)
+    moments = lag_moments(partition.residuals[None], order)
+    kept = 1 - least_squares(moments, order)[0] @ moments[0, 0, 1:] / moments[0, 0, 0]
+    return _unexplained(partition) * max(kept, 1e-13)
 
 
 class SequentialTests:

@@ -100,7 +100,8 @@ def find_breaks(
     elif criterion == "bic":
         count = criteria.index(min(criteria))
     else:
-        count = settings["beyond_doubt"] = beyond_doubt(partitions) if criterion == "auto" else 0
+        count = beyond_doubt(partitions, min_length) if criterion == "auto" else 0
+        settings["beyond_doubt"] = count
         while tests.finds_more(partitions[count]) and count + 1 < len(partitions):
             count += 1
         settings |= {"alpha": inference.alpha, "seed": inference.seed, "n_resamples": n_resamples}

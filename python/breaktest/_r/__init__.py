@@ -11,8 +11,13 @@ import breaktest
 from .decode import decode
 from .encode import encode, in_r_terms
 from .monitor import start_monitor, update_monitor
+from .screen import screen_inputs
 
-_ADAPTERS: dict[str, Any] = {"start_monitor": start_monitor, "update_monitor": update_monitor}
+_ADAPTERS: dict[str, Any] = {
+    "screen_inputs": screen_inputs,
+    "start_monitor": start_monitor,
+    "update_monitor": update_monitor,
+}
 
 
 def call(name: str, arguments: list[Any], options: dict[str, Any]) -> dict[str, Any]:

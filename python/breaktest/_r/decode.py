@@ -8,6 +8,7 @@ import numpy as np
 from .._input.labels import Labels
 from .._input.layouts import LabelledArray
 from .._input.table import Column, Table, checked_table
+from .._many.procedure import Input
 
 
 def decode(value: Any) -> Any:
@@ -46,5 +47,8 @@ _FORMS: dict[str, Callable[..., Any]] = {
     "text": _text,
     "frame": _frame,
     "matrix": _matrix,
+    "input": lambda arguments=(), options=(), error=None: Input(
+        tuple(arguments), dict(options), error
+    ),
     "integer": lambda digits: int(digits),
 }

@@ -1,0 +1,85 @@
+"""Runs `breaktest screen`, whose result is a table."""
+
+import json
+import sys
+from argparse import Namespace
+from dataclasses import replace
+from typing import Any
+
+import breaktest
+
+from .. import _options
+from .._errors import InputError
+from .._many.procedure import Procedure
+from .arguments import in_flag_terms
+from .choose import Chooser, choose_panel, choose_series
+from .flags import READING, SCREEN, SHARED
+from .outputs import check_targets, write_whole
+from .run import choices_text, in_python, only_given, source_name
+
+
+def run_screen(arguments: Namespace) -> None:
+    given, source = vars(arguments), source_name(arguments.file)
+    check_targets({} if arguments.output is None else {"--output": arguments.output}, source)
+    options: dict[str, Any] = {"test": "regression"} | in_python(
+        only_given(given, SCREEN.options | SHARED)
+    )
+    is_panel = "unit" in Procedure.of(options["test"], {}).parameters
+    for applies, condition, names in [
+        (is_panel, "a panel test", ("unit", "time_axis", "weights")),
+        (not is_panel, "a test of a series", ("x", "formula")),
+    ]:
+        _options.only_with(applies, condition, **only_given(given, names))
+    file = sys.stdin.buffer if source == "-" else source
+    frame = breaktest.read_table(file, **only_given(given, READING))
+    chooser = Chooser(frame)
+    columns = _choose(chooser, given, is_panel)
+    vars(chooser.frame)["notes"] = vars(frame)["notes"]
+    result = breaktest.screen(chooser.frame, **only_given(columns, columns), **options)
+
+    rows = [
+        replace(
+            row,
+            error=row.error and in_flag_terms(row.error),
+            notes=tuple(map(in_flag_terms, row.notes)),
+        )
+        for row in result.rows
+    ]
+    shown = replace(result, rows=tuple(rows), notes=tuple(map(in_flag_terms, result.notes)))
+    if arguments.output is not None:
+        # The byte-order mark tells Excel the encoding.
+        write_whole({arguments.output: shown.to_csv().encode("utf-8-sig", "replace")})
+    only_summary = arguments.output is not None and not arguments.json
+    print(f"{choices_text(columns)}\n\n{shown}", file=sys.stdout if only_summary else sys.stderr)
+    if arguments.json:
+        print(json.dumps(result.to_dict(), allow_nan=False))
+    elif arguments.output is None:
+        print(shown.to_csv(), end="")
+
+
+def _choose(chooser: Chooser, given: dict[str, Any], is_panel: bool) -> dict[str, Any]:
+    by = chooser.take_all(given["by"], "by")
+    if not by and is_panel:
+        raise InputError("Name the column that tells the panels apart, with by=.")
+    if not by:
+        return _choose_wide(chooser, given)
+    if not is_panel:
+        if len(given["value"] or ()) > 1:
+            raise InputError("With by=, value= names one column. Screen the others separately.")
+        return {"by": by} | choose_series(chooser, given | {"value": (given["value"] or [None])[0]})
+    # The largest group stands for all, since units and periods repeat from one to the next.
+    time = chooser.take(given["time"], "time") or chooser.find_time()
+    sample = Chooser(max(chooser.frame.partition_by(by), key=len))
+    sample.free = chooser.free
+    columns = choose_panel(sample, given | {"time": time})
+    if given["weights"] and not columns.get("weights"):
+        raise InputError("weights= needs a long table, with a row for each unit and period.")
+    return {"by": by} | columns
+
+
+def _choose_wide(chooser: Chooser, given: dict[str, Any]) -> dict[str, Any]:
+    x, values = (chooser.take_all(given[name], name) for name in ("x", "value"))
+    time = chooser.take(given["time"], "time") or chooser.find_time()
+    if given["formula"] or (time and chooser.frame[time].n_unique() <= len(chooser.frame) / 2):
+        raise InputError("Name the column that tells the series apart, with by=.")
+    return {"value": values or chooser.free, "x": x or None, "time": time}
