@@ -20,7 +20,7 @@ SYSTEM_PACKAGES := r-base-dev r-cran-strucchange r-cran-sandwich r-cran-reticula
   r-cran-zoo r-cran-lintr libtirpc-dev clang libclang-rt-dev $(BROWSER)
 
 .PHONY: demo install install-r system-packages test test-python test-cpp test-threads test-r \
-  lint r-help format benchmark clean
+  lint r-help format benchmark studies clean
 
 demo: install
 	$(BIN)/breaktest demo
@@ -102,9 +102,15 @@ format: $(VENV)/developer
 	$(BIN)/ruff check --fix-only --quiet .
 	$(BIN)/ruff format --quiet .
 	$(BIN)/clang-format -i $(CPP_FILES)
+	$(BIN)/python scripts/api_reference.py
 
 benchmark: $(VENV)/rpy2
 	$(BIN)/python -m benchmarks
+
+# An interrupted run leaves its checkpoints, and resumes from them.
+studies: install
+	$(BIN)/python -m studies
+	rm -r build/studies
 
 clean:
 	rm -rf build dist $(VENV)

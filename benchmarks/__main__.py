@@ -1,4 +1,7 @@
-"""Runs the benchmarks named on the command line, or all of them."""
+"""Runs every benchmark beside its peer, and writes the tables of docs/speed.md.
+
+With names, it runs only those families' races, and prints them.
+"""
 
 import os
 import sys
@@ -11,19 +14,23 @@ os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", POLARS_MAX_THRE
 
 
 def main() -> None:
-    from .timing import run_race, time_and_memory
+    from . import kernels, tables
+    from .pages import DOCS, fill
 
-    for name in sys.argv[1:] or FAMILIES:
-        family = import_module(f"benchmarks.{name}")
-        for race in family.races():
-            ours, peer, ratio = run_race(race)
-            print(
-                f"{race.job}: {ours:.4f} s; {race.peer_name}: {peer:.4f} s; {ratio:.1f}×",
-                flush=True,
-            )
-        for job, shape, call in family.SCALING:
-            elapsed, multiple = time_and_memory(shape, call)
-            print(f"{job} {shape}: {elapsed:.2f} s, {multiple:.2f}× the data's memory", flush=True)
+    if unknown := set(sys.argv[1:]) - set(FAMILIES):
+        raise SystemExit(f"{unknown.pop()} is not one of {', '.join(FAMILIES)}.")
+    families = [import_module(f"benchmarks.{name}") for name in sys.argv[1:] or FAMILIES]
+    if sys.argv[1:]:
+        print(tables.races(families))
+        return
+    for name, make in {
+        "races": lambda: tables.races(families),
+        "threads": kernels.threads,
+        "kernels": kernels.cycles,
+        "scaling": lambda: tables.scaling(families),
+    }.items():
+        print(text := make(), end="\n\n", flush=True)
+        fill(DOCS / "speed.md", name, text)
 
 
 main()

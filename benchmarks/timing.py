@@ -1,25 +1,27 @@
 """Paired timings and peak memory."""
 
+import os
 import statistics
 import subprocess
 import sys
 import time
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
+from unittest.mock import patch
 
 Job = Callable[[], object]
 
 
 @dataclass(frozen=True)
 class Race:
-    """Our whole call against a peer's. A peer that is timed on a part of the job has a `scale`."""
+    """Our whole call against a peer's."""
 
     job: str
     ours: Job
     peer_name: str
     peer: Job
     target: float | None = None
-    scale: float = 1.0
 
 
 def seconds(job: Job) -> float:
@@ -36,17 +38,23 @@ def typical(job: Job, budget: float = 0.2) -> float:
     return statistics.median(times)
 
 
-def run_race(race: Race) -> tuple[float, float, float]:
-    """Median seconds of each side, and the median ratio. Turns alternate, as speeds drift."""
+def using(isa: str) -> AbstractContextManager[object]:
+    return patch.dict(os.environ, BREAKTEST_ISA=isa)
+
+
+def run_race(race: Race, isas: list[str]) -> tuple[float, dict[str, float]]:
+    """Our median seconds, and the median ratio on each ISA. Turns alternate, as speeds drift."""
     race.ours()
     first = seconds(race.peer)
-    if first > 8:
-        pairs = [(typical(race.ours, 1), first * race.scale)]
-    else:
-        turns = range(7 if first < 1 else 3)
-        pairs = [(typical(race.ours), typical(race.peer) * race.scale) for _ in turns]
-    ours, peer = map(statistics.median, zip(*pairs, strict=True))
-    return ours, peer, statistics.median(theirs / mine for mine, theirs in pairs)
+    ours: list[float] = []
+    ratios: dict[str, list[float]] = {isa: [] for isa in isas}
+    for _ in range(7 if first < 2 else 1):
+        peer = typical(race.peer) if first < 2 else first
+        for isa in isas:
+            with using(isa):
+                ratios[isa].append(peer / typical(race.ours))
+        ours.append(typical(race.ours))
+    return statistics.median(ours), {isa: statistics.median(each) for isa, each in ratios.items()}
 
 
 _MEASURE = """

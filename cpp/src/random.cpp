@@ -8,6 +8,12 @@ namespace {
 
 constexpr std::uint64_t golden_gamma = 0x9e3779b97f4a7c15;
 
+std::uint64_t mix(std::uint64_t z) {
+    z = (z ^ (z >> 30)) * 0xbf58476d1ce4e5b9;
+    z = (z ^ (z >> 27)) * 0x94d049bb133111eb;
+    return z ^ (z >> 31);
+}
+
 double to_unit_interval(std::uint64_t word) {
     return (static_cast<double>(word >> 12) + 0.5) * 0x1p-52;
 }
@@ -58,12 +64,7 @@ class Ziggurat {
 
 }  // namespace
 
-std::uint64_t split_mix(std::uint64_t& state) {
-    std::uint64_t z = state += golden_gamma;
-    z = (z ^ (z >> 30)) * 0xbf58476d1ce4e5b9;
-    z = (z ^ (z >> 27)) * 0x94d049bb133111eb;
-    return z ^ (z >> 31);
-}
+std::uint64_t split_mix(std::uint64_t& state) { return mix(state += golden_gamma); }
 
 void seed_lanes(std::uint64_t seed, size_t first, std::uint64_t* words) {
     // Replicate b takes outputs 5b to 5b + 4 of one SplitMix64 sequence, so no two share a state.
@@ -71,7 +72,8 @@ void seed_lanes(std::uint64_t seed, size_t first, std::uint64_t* words) {
     constexpr size_t per_replicate = 5;
     std::uint64_t state = split_mix(seed) + golden_gamma * per_replicate * first;
     for (size_t lane = 0; lane < n_lanes; ++lane) {
-        for (size_t i = 0; i < per_replicate; ++i) words[i * n_lanes + lane] = split_mix(state);
+        for (size_t i = 0; i < per_replicate; ++i)
+            words[i * n_lanes + lane] = mix(state += golden_gamma);
     }
 }
 

@@ -52,8 +52,8 @@ regression_test <- function(y, x = NULL, data = NULL, time = NULL, statistic = "
 #' @inheritParams regression_test
 #' @param y A vector, a `ts` or `zoo` series, or the name of a column of `data`.
 #' @param statistic `"trimmed"`, `"max"` or `"weighted"`.
-#' @param method `"wild"` (what `"auto"` means), `"residual"`, `"residual_modified"`,
-#'   `"permutation"`, `"pairs"`, `"pairs_simplified"` or `"asymptotic"`.
+#' @param method `"wild"`, or for a persistent series `"sieve"` (`"auto"` chooses); `"residual"`,
+#'   `"residual_modified"`, `"permutation"`, `"pairs"`, `"pairs_simplified"` or `"asymptotic"`.
 #' @param order The number of lags; by default chosen by BIC.
 #' @param intercept Whether to fit and test one.
 #' @param beta The exponent in the weight of `"weighted"`.

@@ -33,8 +33,8 @@ autoregression_test(
 
 \item{statistic}{\code{"trimmed"}, \code{"max"} or \code{"weighted"}.}
 
-\item{method}{\code{"wild"} (what \code{"auto"} means), \code{"residual"}, \code{"residual_modified"},
-\code{"permutation"}, \code{"pairs"}, \code{"pairs_simplified"} or \code{"asymptotic"}.}
+\item{method}{\code{"wild"}, or for a persistent series \code{"sieve"} (\code{"auto"} chooses); \code{"residual"},
+\code{"residual_modified"}, \code{"permutation"}, \code{"pairs"}, \code{"pairs_simplified"} or \code{"asymptotic"}.}
 
 \item{order}{The number of lags; by default chosen by BIC.}
 

@@ -70,3 +70,19 @@ TEST(sup_f_at_one_date_is_chi_squared) {
     CHECK(close(limits::sup_f_pvalue(3, 2, 0.5, 0.5), std::exp(-1.5)));
     CHECK(limits::sup_f_pvalue(3, 2, 0.15, 0.85) > 0.8);
 }
+
+TEST(a_rebuilt_autoregression_gives_the_same_bits_on_any_threads) {
+    const std::vector<double> ar{0.6, 0.2};
+    const std::vector<double> start{0.5, -0.5};
+    const std::vector<double> shocks = noise(67);
+    const std::vector<double> weights(68, 1.0);
+    Resampling one;
+    one.n_resamples = 301;
+    one.workers = 1;
+    Resampling three = one;
+    three.workers = 3;
+    const Recursion recursion{ar, start, shocks, weights};
+    CHECK(resample_recursion(recursion, one) == resample_recursion(recursion, three));
+    CHECK(throws<std::invalid_argument>(
+        [&] { resample_recursion({ar, shocks, shocks, weights}, one); }));
+}

@@ -1,6 +1,7 @@
 """The Python examples in the docs run, and print what the docs show."""
 
 import re
+import runpy
 import shlex
 import shutil
 
@@ -38,3 +39,8 @@ def test_commands(tmp_path, monkeypatch, capsys):
     assert len(lines) >= 5
     for line in lines:
         assert main(shlex.split(line)[1:]) == 0, capsys.readouterr().err
+
+
+def test_the_api_reference_is_current():
+    script = runpy.run_path(ROOT / "scripts/api_reference.py")
+    assert script["PAGE"].read_text() == script["page"](), "run `make format`"

@@ -117,3 +117,9 @@ def test_ctrl_c_stops_a_job_that_would_take_hours():
             assert b"KeyboardInterrupt" in process.communicate(timeout=60)[1]
         finally:
             process.kill()
+
+
+@pytest.mark.parametrize("arrange", [np.asarray, np.sort, np.round, lambda x: np.sort(x)[::-1]])
+def test_the_critical_value_is_an_order_statistic(rng, arrange):
+    replicates = arrange(rng.normal(size=9999)).copy()
+    assert _core.decide(9.0, replicates, 0.05) == (1e-4, np.sort(replicates)[-500])

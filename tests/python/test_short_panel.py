@@ -48,6 +48,18 @@ def test_replicates_equal_the_formula_on_the_same_draws(isa, rng, statistic, sha
     assert_allclose(panel.bootstrap(_core.Resampling(11, draws=draws * 1.0)), expected, rtol=1e-9)
 
 
+@pytest.mark.parametrize("n_periods", range(4, 22))
+@pytest.mark.parametrize("n_units", [41, 14_000])
+def test_every_layout_of_the_rows_adds_up(isa, rng, n_units, n_periods):
+    y = rng.normal(size=(n_units, n_periods))
+    panel = _core.ShortPanel(y, KINDS["sup_f"])
+    draws = rng.integers(n_units, size=(17, n_units))
+    draws[[3, 15], :16] = 5  # too often for the four bits that count a large panel's draws
+    e = reference.residuals(y)[panel.unit_order()]
+    expected = [max(reference.sup_f((e[rows] - e.mean(0)).sum(0)[None])) for rows in draws]
+    assert_allclose(panel.bootstrap(_core.Resampling(17, draws=draws * 1.0)), expected, rtol=1e-8)
+
+
 def test_the_reference_generators_give_their_published_outputs():
     assert next(generator.split_mix(1234567)) == 6457827717110365317
     outputs = generator.xoshiro(1, 2, 3, 4)

@@ -15,7 +15,10 @@ class Evaluator {
     Evaluator(const SumsStatistic& spec, Worker& worker)
         : spec_(spec),
           sums_(take<Lanes>(worker, spec.periods)),
-          cumulative_(take<Lanes>(worker, spec.periods + 1)) {}
+          cumulative_(take<Lanes>(worker, spec.periods + 1)),
+          counting_(take<double>(worker, spec.periods)) {
+        for (size_t t = 0; t < spec.periods; ++t) counting_[t] = real(t);
+    }
 
     Lanes* sums() const { return sums_; }
 
@@ -26,13 +29,14 @@ class Evaluator {
             total += sums_[t];
             cumulative_[t + 1] = total;
         }
-        return statistics[spec_.kind]({spec_, sums_, cumulative_, path});
+        return statistics[spec_.kind]({spec_, sums_, cumulative_, counting_, path});
     }
 
   private:
     const SumsStatistic& spec_;
     Lanes* sums_;
     Lanes* cumulative_;
+    double* counting_;
 };
 
 }  // namespace
@@ -47,7 +51,7 @@ double short_panel_observe(const SumsStatistic& spec, const double* sums, double
 void short_panel_bootstrap(const SumsStatistic& spec, const ResidualRows& rows, const Task& task,
                            Worker& worker) {
     const Evaluator evaluator(spec, worker);
-    PanelBootstrap bootstrap(rows, spec.periods, task, worker);
+    PanelBootstrap bootstrap(rows, spec.periods, worker);
     for_each_group(task, [&](Draws& draws) {
         bootstrap.draw_sums(draws, evaluator.sums());
         return evaluator.evaluate();

@@ -34,7 +34,8 @@ struct LongPanelStatistic {
 struct RunningSums {
     size_t periods;
     size_t groups;
-    const double* sums;  // a row of all the units for each t from 0 to T + piece
+    const double* sums;   // a row of all the units for each t from 0 to T + piece
+    const double* spans;  // a row for each start: the sums over `piece` periods from there
     size_t piece;
     /// How far the sums stray from a straight line over the `piece` periods from each start.
     const double* radius;

@@ -138,16 +138,17 @@ SummedUnits::SummedUnits(MatrixView data, size_t piece)
                 sums[t * width + i] + ((data(rows[i], period) - data(rows[i], 0)) - mean[i]);
         }
     }
+    spans_ = AlignedBuffer(periods_ * width);
     for (size_t start = 0; start < periods_; ++start) {
         const double* first = sums + start * width;
-        const double* last = first + piece * width;
+        double* span = spans_.data() + start * width;
+        for (size_t i = 0; i < width; ++i) span[i] = first[piece * width + i] - first[i];
         for (size_t j = 1; j < piece; ++j) {
             const double share = static_cast<double>(j) / static_cast<double>(piece);
             double squares[n_lanes] = {};
             for (size_t g = 0; g < width; g += n_lanes) {
                 for (size_t i = g; i < g + n_lanes; ++i) {
-                    const double off =
-                        first[j * width + i] - first[i] - share * (last[i] - first[i]);
+                    const double off = first[j * width + i] - first[i] - share * span[i];
                     squares[i - g] += off * off;
                 }
             }

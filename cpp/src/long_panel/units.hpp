@@ -36,13 +36,16 @@ class SummedUnits {
   public:
     SummedUnits(MatrixView data, size_t piece);
 
-    RunningSums view() const { return {periods_, groups_, sums_.data(), piece_, radius_.data()}; }
+    RunningSums view() const {
+        return {periods_, groups_, sums_.data(), spans_.data(), piece_, radius_.data()};
+    }
 
   private:
     size_t periods_;
     size_t piece_;
     size_t groups_ = 0;
     AlignedBuffer sums_;
+    AlignedBuffer spans_;
     std::vector<double> radius_;
 };
 

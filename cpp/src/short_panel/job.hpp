@@ -19,10 +19,12 @@ struct SumsStatistic {
 };
 
 /// Residual rows, centred by period. Each sums to zero, so its last period is left out.
+/// They lie in strips of n_lanes periods, a cache line for each unit, and then in a narrower tail.
 struct ResidualRows {
     const double* values;  // followed by n_lanes readable values
     size_t units;
-    size_t stride;
+    size_t strips;
+    size_t tail;  // 0, 1, 2 or 4 periods
 };
 
 BREAKTEST_KERNEL(double short_panel_observe(const SumsStatistic&, const double* sums, double* path,

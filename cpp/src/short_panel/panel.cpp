@@ -120,10 +120,16 @@ struct Panel::State {
     void store_residuals(MatrixView data) {
         const size_t periods = data.columns;
         const size_t kept = periods - 1;
-        // Padding speeds up a panel that fits the cache, and would only waste memory otherwise.
-        const size_t stride = data.rows * kept < 20'000 ? round_up(kept, 2) : kept;
-        storage = AlignedBuffer(data.rows * stride + n_lanes);
+        const size_t strips = (kept + 3) / n_lanes;
+        const size_t rest = kept - std::min(kept, strips * n_lanes);
+        const size_t tail = rest == 3 ? 4 : rest;
+        storage = AlignedBuffer(data.rows * (strips * n_lanes + tail) + n_lanes);
         double* values = storage.data();
+        const auto cell = [&](size_t position, size_t t) -> double& {
+            const size_t strip = t / n_lanes;
+            return values[strip * n_lanes * data.rows +
+                          position * (strip < strips ? n_lanes : tail) + t % n_lanes];
+        };
         std::vector<double> row(periods);
         std::vector<double> totals(periods);
         const size_t split = options.fitted_break;
@@ -131,14 +137,16 @@ struct Panel::State {
             read_unit(data, order[position], row);
             remove_fit(row.data(), split, false);
             remove_fit(row.data() + split, periods - split, options.trend);
-            std::copy_n(row.begin(), kept, values + position * stride);
-            for (size_t t = 0; t < kept; ++t) totals[t] += row[t];
+            for (size_t t = 0; t < kept; ++t) {
+                cell(position, t) = row[t];
+                totals[t] += row[t];
+            }
         }
         for (double& total : totals) total /= spec.units;
         for (size_t position = 0; position < data.rows; ++position) {
-            for (size_t t = 0; t < kept; ++t) values[position * stride + t] -= totals[t];
+            for (size_t t = 0; t < kept; ++t) cell(position, t) -= totals[t];
         }
-        rows = {values, data.rows, stride};
+        rows = {values, data.rows, strips, tail};
     }
 
     double operations(size_t rows_added) const {

@@ -113,7 +113,7 @@ def autoregression_test(
     described = describe(partition, ErrorModel("ar", 0), verdict.reject)
     notes = [*series.notes, *described.notes, *_unit_root_notes(model)]
     if not verdict.reject:
-        notes += alternation_notes(model.coefficients[-order:].sum())
+        notes += alternation_notes(model.coefficients[-order:].sum(), model.n)
     if beta is None:
         notes += search_notes(model, searched, first, last, date, statistic == "trimmed")
     settings |= {"order": order, "order_chosen": chosen, "intercept": intercept, "ddof": ddof}

@@ -142,7 +142,7 @@ COMMANDS = {
             "order": _ORDER,
             "statistic": _text("trimmed (default), max or weighted"),
             "method": _text(
-                "auto (default), wild, residual, residual_modified, permutation, pairs, "
+                "auto (default), wild, sieve, residual, residual_modified, permutation, pairs, "
                 "pairs_simplified or asymptotic"
             ),
             "intercept": _INTERCEPT,

@@ -108,10 +108,10 @@ def choose_order(residuals: Floats) -> int:
     return best[1]
 
 
-def alternation_notes(total: float) -> list[str]:
+def alternation_notes(total: float, n: int) -> list[str]:
     """For lags' coefficients that add up to `total`. A negative moving average needs more lags
     than can be estimated, and what they miss makes sums vary less than in the replicates."""
-    if total > -0.3:
+    if total > -max(2 / math.sqrt(n), 0.1):
         return []
     return [
         "Successive values are negatively correlated, as after needless differencing. The test "

@@ -60,7 +60,7 @@ def _missed_notes(panel: Panel, steps: Steps, sieve: Sieve) -> list[str]:
     n, noisy = panel.values.shape[1], steps.noisy
     noise = np.maximum(1 - steps.explained, 1e-12) * sieve.long_run
     scores = np.sign(steps.shift) * np.sqrt(n * steps.explained / noise)
-    notes = alternation_notes(float(np.median(sieve.ar.sum(1))))
+    notes = alternation_notes(float(np.median(sieve.ar.sum(1))), n)
     if len(lone := np.flatnonzero(np.abs(scores) > 8)):
         notes.append(
             f"Some units ({panel.name_units(lone)}) shift sharply at the best date, but are too "

@@ -1,6 +1,6 @@
 // J under a block bootstrap, from the data's running sums.
 //
-// A replicate is a chain of pieces of consecutive periods, so two rows of sums step over a whole
+// A replicate is a chain of pieces of consecutive periods, so one row of sums steps over a whole
 // piece. Inside it, the path stays within a known radius of the line between its ends, and most
 // pieces cannot hold the maximum. Only the others are searched; the result is exact.
 #pragma once
@@ -16,7 +16,7 @@ class BlockCusum {
         : data_(data),
           worker_(worker),
           pieces_(take<Piece>(worker, data.periods)),
-          inside_(take<Pair>(worker, data.piece)),
+          short_spans_(take<Lanes>(worker, together * data.groups)),
           mean_(take<Lanes>(worker, data.groups)),
           left_(take<Lanes>(worker, data.groups)),
           right_(take<Lanes>(worker, data.groups)) {}
@@ -36,6 +36,8 @@ class BlockCusum {
     }
 
   private:
+    static constexpr size_t together = 4;
+
     struct Piece {
         Step start;
         Step length;
@@ -43,6 +45,16 @@ class BlockCusum {
 
     BREAKTEST_INLINE Lanes sums(size_t t, size_t group) const {
         return Lanes::load(data_.sums + (t * data_.groups + group) * n_lanes);
+    }
+
+    /// The units' sums over a piece. Those of a short one are made in one of a few spare rows.
+    BREAKTEST_INLINE const double* span(Piece piece, size_t spare) const {
+        const size_t groups = data_.groups;
+        if (piece.length == data_.piece) return data_.spans + piece.start * groups * n_lanes;
+        Lanes* row = short_spans_ + spare * groups;
+        for (size_t g = 0; g < groups; ++g)
+            row[g] = sums(piece.start + piece.length, g) - sums(piece.start, g);
+        return reinterpret_cast<const double*>(row);
     }
 
     size_t split(const Step* steps) {
@@ -63,14 +75,22 @@ class BlockCusum {
         const size_t groups = data_.groups;
         size_t periods = 0;
         for (size_t g = 0; g < groups; ++g) total[g] = 0.0;
-        for (size_t i = from; i < to; i += 2) {
-            const Piece a = pieces_[i];
-            const Piece b = i + 1 < to ? pieces_[i + 1] : Piece{};
-            for (size_t g = 0; g < groups; ++g) {
-                total[g] += (sums(a.start + a.length, g) - sums(a.start, g)) +
-                            (sums(b.start + b.length, g) - sums(b.start, g));
+        for (size_t i = from; i < to; i += together) {
+            const double* rows[together];
+            const double* next[together];
+            for (size_t k = 0; k < together; ++k) {
+                const Piece piece = i + k < to ? pieces_[i + k] : Piece{};
+                rows[k] = span(piece, k);
+                periods += piece.length;
+                next[k] = data_.spans +
+                          pieces_[smaller(i + k + together, to - 1)].start * groups * n_lanes;
             }
-            periods += a.length + b.length;
+            for (size_t g = 0; g < groups; ++g) {
+                Lanes sum = total[g];
+                for (const double* row : rows) sum += Lanes::load(row + g * n_lanes);
+                for (const double* row : next) __builtin_prefetch(row + g * n_lanes);
+                sum.store(reinterpret_cast<double*>(total + g));
+            }
             if (groups > 1000) worker_.pulse();
         }
         return periods;
@@ -96,10 +116,13 @@ class BlockCusum {
         const size_t to = piece.start + (Forward ? piece.length : 0);
         const Lanes periods = real(from) - real(to);
         const Lanes* const mean = mean_;
+        const double* const row = span(piece, 0);
         Lanes squares = 0.0;
         for (size_t g = 0, groups = data_.groups; g < groups; ++g) {
-            const Lanes sum = multiply_add(mean[g], periods, at[g]) + (sums(to, g) - sums(from, g));
-            at[g] = sum;
+            Lanes sum = multiply_add(mean[g], periods, at[g]);
+            if (Forward) sum += Lanes::load(row + g * n_lanes);
+            if (!Forward) sum -= Lanes::load(row + g * n_lanes);
+            sum.store(reinterpret_cast<double*>(at + g));  // GCC would assign it through the stack
             squares = multiply_add(sum, sum, squares);
         }
         const double reached = __builtin_sqrt(add_up(fold(squares)));
@@ -110,23 +133,30 @@ class BlockCusum {
     }
 
     /// `at` holds the sums at row `end`, which is one end of the piece.
-    void search(Piece piece, const Lanes* at, size_t end) {
+    __attribute__((noinline)) void search(Piece piece, const Lanes* at, size_t end) {
         const size_t start = piece.start;
-        Pair* const inside = inside_;
-        for (size_t j = 1; j < piece.length; ++j) inside[j] = Pair{};
-        const size_t stride = data_.groups * n_lanes;
-        for (size_t g = 0; g < data_.groups; ++g) {
-            const Lanes mean = mean_[g];
-            Lanes offset = multiply_add(mean, real(end - start), at[g] - sums(end, g));
-            const double* row = data_.sums + start * stride + g * n_lanes;
-            for (size_t j = 1; j < piece.length; ++j) {
-                offset -= mean;
-                inside[j] += fold_squares(offset + Lanes::load(row += stride));
-            }
+        const size_t groups = data_.groups;
+        Lanes* const offset = short_spans_;
+        const Lanes* const mean = mean_;
+        for (size_t g = 0; g < groups; ++g) {
+            offset[g] = multiply_add(mean[g], real(end - start), at[g] - sums(end, g));
         }
         double top = 0;
-        for (size_t j = 1; j < piece.length; ++j) {
-            if (add_up(inside[j]) > top) top = add_up(inside[j]);
+        // Three periods share each load; one that repeats at the end does no harm.
+        for (size_t j = 1; j < piece.length; j += 3) {
+            size_t steps[3];
+            Lanes squares[3] = {0.0, 0.0, 0.0};
+            for (size_t k = 0; k < 3; ++k) steps[k] = smaller(j + k, piece.length - 1);
+            for (size_t g = 0; g < groups; ++g) {
+                for (size_t k = 0; k < 3; ++k) {
+                    const Lanes sum = multiply_add(mean[g], -real(steps[k]), offset[g]) +
+                                      sums(start + steps[k], g);
+                    squares[k] = multiply_add(sum, sum, squares[k]);
+                }
+            }
+            for (const Lanes& each : squares) {
+                if (add_up(fold(each)) > top) top = add_up(fold(each));
+            }
         }
         if (top > best_ * best_) best_ = __builtin_sqrt(top);
     }
@@ -134,7 +164,7 @@ class BlockCusum {
     const RunningSums data_;
     Worker& worker_;
     Piece* pieces_;
-    Pair* inside_;
+    Lanes* short_spans_;
     Lanes* mean_;
     Lanes* left_;
     Lanes* right_;

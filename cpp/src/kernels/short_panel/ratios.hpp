@@ -10,14 +10,14 @@ namespace {
 /// Deviations of the partial sums from the chord that joins an end of the sample, where they are
 /// zero, to the point `length` steps inward: the largest, or the sum of their squares.
 template <bool Squares>
-BREAKTEST_INLINE Lanes deviation(const Lanes* end, std::ptrdiff_t step, size_t length) {
+BREAKTEST_INLINE Lanes deviation(const Lanes* end, std::ptrdiff_t step, size_t length,
+                                 const double* counting) {
     const Lanes slope = end[step * static_cast<std::ptrdiff_t>(length)] * (1 / real(length));
     Lanes result = 0.0;
-    double position = 0;
+#pragma GCC unroll 2
     for (size_t s = 1; s < length; ++s) {
         end += step;
-        position += 1;
-        const Lanes gap = *end - slope * position;
+        const Lanes gap = *end - slope * counting[s];
         result = Squares ? result + square(gap) : max(result, abs(gap));
     }
     return result;
@@ -29,9 +29,9 @@ Lanes ratio(const Sums& sums) {
     const Lanes noise = Squares ? spec.noise * spec.noise : spec.noise;
     Lanes best = 0.0;
     for (size_t t = 2; t + 2 <= spec.periods; ++t) {
-        const Lanes before = deviation<Squares>(sums.cumulative, 1, t);
+        const Lanes before = deviation<Squares>(sums.cumulative, 1, t, sums.counting);
         const Lanes after =
-            deviation<Squares>(sums.cumulative + spec.periods, -1, spec.periods - t);
+            deviation<Squares>(sums.cumulative + spec.periods, -1, spec.periods - t, sums.counting);
         // Reversing time swaps the two sides.
         const Lanes top = spec.reverse ? after : before;
         const Lanes bottom = spec.reverse ? before : after;

@@ -11,6 +11,7 @@ struct Sums {
     const SumsStatistic& spec;
     const Lanes* values;      // [0, T): the sums over units, which add up to zero
     const Lanes* cumulative;  // [0, T]: cumulative[t] adds the first t of them
+    const double* counting;   // 0, 1, 2, ...: quicker to load than to compute
     double* path;             // receives lane 0 at each date t, or is null
 
     BREAKTEST_INLINE void record(size_t t, const Lanes& value) const {
