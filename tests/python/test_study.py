@@ -93,6 +93,7 @@ def test_refused_runs_are_counted():
     ("options", "message"),
     [
         ({"vary": {"shift": 1}}, "a list for each"),
+        ({"vary": {"shif": [1]}}, "shif"),
         ({"shift": 1}, "not an option of regression_test"),
         ({"statistic": "f"}, "refused every run"),
         ({"n_resamples": 9}, "never reject"),

@@ -6,7 +6,6 @@ import numpy as np
 
 from .. import _core
 from .._linear.autoregressive import correct_bias, keep_stationary
-from .._linear.model import Model
 from .._linear.regimes import Partition
 from .._types import Floats, Integers
 from .bootstraps import Draw, weigh_dates
@@ -21,8 +20,13 @@ def is_persistent(partition: Partition) -> bool:
     return bool(model.n * max(1 - total, 0) ** 2 < (40 if model.has_intercept else 20))
 
 
-def rebuilding(model: Model, searched: Integers, beta: float | None, ddof: int) -> Draw:
-    """Random signs on the no-break residuals, run through the bias-corrected autoregression."""
+def rebuilding(partition: Partition, searched: Integers, beta: float | None, ddof: int) -> Draw:
+    """Random signs on the residuals, run through the bias-corrected no-break autoregression.
+
+    The residuals are those around the break, or every replicate would repeat a large step.
+    """
+    model = partition.model
+    shocks = model.residuals if partition.is_exact else partition.residuals
     series, intercept = model.series, model.has_intercept
     order = len(series.names)
     fitted = model.coefficients[None, -order:]
@@ -34,4 +38,4 @@ def rebuilding(model: Model, searched: Integers, beta: float | None, ddof: int) 
     else:
         weights = weigh_dates(model.n, order, beta)
     kind = intercept, beta is not None, ddof
-    return partial(_core.resample_recursion, ar, start, model.residuals, weights, *kind)
+    return partial(_core.resample_recursion, ar, start, shocks, weights, *kind)

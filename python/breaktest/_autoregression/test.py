@@ -104,7 +104,9 @@ def autoregression_test(
         draw = partial(test.resample, "wild", model.residuals, np.empty(0), False)
         verdict = inference.resample(observed.statistic, draw)
     elif method == "sieve":
-        verdict = inference.resample(observed.statistic, rebuilding(model, searched, beta, ddof))
+        verdict = inference.resample(
+            observed.statistic, rebuilding(partition, searched, beta, ddof)
+        )
     else:
         settings["edge_margin"] = edge_margin(model, order)
         published = Published(model, test, order, date, searched, beta)

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._errors import InputError
 from .._input.layouts import holds_times
-from .._input.table import Column, Table, as_table
+from .._input.table import Column, Table, as_table, is_pandas
 from .._many.procedure import Input, Procedure
 
 Named = list[tuple[Any, Input]]
@@ -34,7 +34,7 @@ def read_inputs(data: Any, by: Any, procedure: Procedure) -> tuple[Named, Proced
         if not data:
             raise InputError("There is nothing to screen. Check the filter behind the data.")
         return [(name, as_input(part)) for name, part in data.items()], procedure
-    table = as_table(data)
+    table = as_table(data.to_frame(data.name or "y") if is_pandas(data, "Series") else data)
     if table is None:
         raise InputError(
             "screen takes a frame, or a dictionary from names to inputs. For the rows of an array "

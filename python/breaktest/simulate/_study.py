@@ -1,6 +1,7 @@
 """Size and power by simulation."""
 
 import hashlib
+import inspect
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from itertools import product
@@ -62,6 +63,13 @@ def study(
     if not callable(model):
         raise InputError("model must be a function, such as breaktest.simulate.regression.")
     procedures, settings = _procedures(test, options), _settings(vary)
+    for setting in settings:
+        try:
+            inspect.signature(model).bind(**setting, rng=None)
+        except TypeError as error:
+            raise InputError(
+                f"The model cannot take vary= and rng: {error}. Match them."
+            ) from error
     runner, seed = Runner(executor, workers), resolve_seed(rng)
     store = Checkpoint(checkpoint, seed)
     seed = store.seed if rng is None else seed
