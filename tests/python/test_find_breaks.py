@@ -135,3 +135,8 @@ def test_false_breaks_in_a_panel_are_rare(model):
         bt.find_panel_breaks, lambda rng: model(30, ar=0.3, rng=rng), 300, n_resamples=None
     )
     assert np.mean([bool(each.breaks) for each in found]) <= 0.07
+
+
+def test_a_test_for_one_break_points_here_when_several_hide_each_other(rng):
+    y = rng.normal(size=90) + np.repeat([0, 9, 0], 30)
+    assert has_note(bt.regression_test(y, n_resamples=199, rng=1), "find_breaks")

@@ -220,3 +220,10 @@ def test_a_factor_is_separated_alike_in_any_units_and_order(rng):
     for moved in scaled, y[::-1], y + 1e6, np.vstack([y, np.ones(80)]):
         assert_same_answer(bt.long_panel_test(moved, n_resamples=199, rng=1), expected, 1e-6)
     assert 0 < bt.long_panel_test(np.tile(y[0], (20, 1)), n_resamples=19).pvalue <= 1
+
+
+def test_further_breaks_are_not_taken_for_a_factor(rng):
+    box = rng.uniform(-3, 3, (50, 1)) * np.repeat([0, 1, 0], 20)
+    result = bt.long_panel_test(rng.normal(size=(50, 60)) + box, n_resamples=199, rng=1)
+    assert (result.reject, result.settings["factors"]) == (True, 0)
+    assert has_note(result, "find_panel_breaks")

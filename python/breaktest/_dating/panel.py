@@ -157,7 +157,7 @@ class _Search:
                 bounds[i] = start + found.index
                 interval = start + found.interval[0], start + found.interval[1]
                 notes += [
-                    note for note in result.notes if "_panel_test" not in note or "together" in note
+                    note for note in result.notes if "_panel_" not in note or "together" in note
                 ]
             else:
                 notes.append(

@@ -7,6 +7,7 @@ from .._errors import InputError, count_of
 from .._inference import Stepwise
 from .._input.series import read_series
 from .._linear.autoregressive import choose_order
+from .._linear.criteria import beyond_doubt, bic
 from .._linear.intervals import describe
 from .._linear.model import count_coefficients, fit_model
 from .._linear.regimes import Partition, fit_partition
@@ -17,7 +18,7 @@ from .._regression.options import Options, default_bandwidth
 from .._regression.test import error_model
 from .._results.segmentation import Segmentation
 from .._types import Seed
-from .count import SequentialTests, beyond_doubt, bic
+from .sequential import SequentialTests
 
 
 def find_breaks(

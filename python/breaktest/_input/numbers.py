@@ -24,6 +24,18 @@ def check_size(n_values: int, what: str) -> None:
         )
 
 
+def varies(rows: Floats) -> Flags:
+    """Whether each row's values differ by more than rounding. NaN is passed over."""
+    high, low = np.fmax.reduce(rows, axis=1), np.fmin.reduce(rows, axis=1)
+    return high - low > 4 * EPSILON * np.abs(high)
+
+
+def centred(rows: Floats) -> Floats:
+    residuals = rows - rows[:, :1]  # exact for a constant row, however high its level
+    residuals -= residuals.sum(1, keepdims=True) / rows.shape[1]
+    return residuals
+
+
 def to_floats(values: Any, what: str) -> Floats:
     """The result may share memory with `values`, so callers must not write to it."""
     if isinstance(values, str | bytes) or hasattr(values, "__fspath__"):

@@ -10,7 +10,7 @@ from .._errors import InputError, count_of, first_few
 from .._types import Flags, Floats, Integers
 from .labels import Labels
 from .layouts import Grid, read_grid
-from .numbers import EPSILON, describe_places, find_missing
+from .numbers import describe_places, find_missing, varies
 from .table import reading_notes
 from .timeline import sort_periods
 from .totals import left_out_note, named_totals, unnamed_total_notes
@@ -37,7 +37,7 @@ class Panel:
                 )
 
     def find_constant_units(self) -> Flags:
-        constant = ~_varies(self.values)
+        constant = ~varies(self.values)
         if constant.all():
             raise InputError(
                 "Every unit is constant over time, so there is nothing to test. "
@@ -46,15 +46,10 @@ class Panel:
         return constant
 
     def varies_in(self, periods: slice) -> bool:
-        return bool(_varies(self.values[:, periods]).any())
+        return bool(varies(self.values[:, periods]).any())
 
     def name_units(self, positions: Integers, shown: int = 5) -> str:
         return first_few(map(self.units.text, positions), len(positions), shown)
-
-
-def _varies(rows: Floats) -> Flags:
-    high, low = np.fmax.reduce(rows, axis=1), np.fmin.reduce(rows, axis=1)
-    return high - low > 4 * EPSILON * np.abs(high)
 
 
 def read_panel(

@@ -7,7 +7,7 @@ from scipy.linalg import lapack
 
 from .. import _core
 from .._errors import InputError
-from .._input.numbers import EPSILON
+from .._input.numbers import EPSILON, varies
 from .._input.series import Series
 from .._types import Floats
 
@@ -43,18 +43,13 @@ class Model:
         return bool(((time @ self.q) ** 2).sum() > 0.5 * (time @ time))
 
 
-def _constant(rows: Floats) -> list[bool]:
-    high, low = rows.max(axis=1), rows.min(axis=1)
-    return (high - low <= 4 * EPSILON * np.abs(high)).tolist()
-
-
 def count_coefficients(series: Series) -> int:
-    adds_one = series.intercept and not (len(series.y) > 1 and any(_constant(series.x)))
+    adds_one = series.intercept and (len(series.y) < 2 or bool(varies(series.x).all()))
     return len(series.names) + adds_one
 
 
 def fit_model(series: Series) -> Model:
-    if _constant(series.y[None])[0]:
+    if not varies(series.y[None])[0]:
         raise InputError(
             f"{series.name!r} is constant, so there is nothing to test. Check the choice of column."
         )
@@ -101,7 +96,7 @@ def fit_model(series: Series) -> Model:
 
 def _with_intercept(series: Series) -> tuple[list[str], Floats, int | None]:
     """A constant regressor serves as the intercept."""
-    constants = np.flatnonzero(_constant(series.x))
+    constants = np.flatnonzero(~varies(series.x))
     for j in constants:
         if series.x[j, 0] == 0:
             raise InputError(f"The regressor {series.names[j]!r} is constant at zero. Remove it.")

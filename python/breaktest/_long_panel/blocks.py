@@ -4,10 +4,9 @@ import math
 
 import numpy as np
 
-from .._input.numbers import row_blocks
+from .._input.numbers import centred, row_blocks
 from .._linear.autoregressive import lagged_products
 from .._types import Floats
-from .steps import centred
 
 RULES = ("rice_shang", "wegner_wendler", "cube_root")
 

@@ -8,14 +8,23 @@ import math
 
 import numpy as np
 
-from .._input.numbers import row_blocks
+from .. import _core
+from .._input.numbers import centred, row_blocks
+from .._input.series import read_series
 from .._linear.autoregressive import whiten
+from .._linear.criteria import beyond_doubt
+from .._linear.model import fit_model
+from .._linear.regimes import fit_partition
 from .._types import Floats
 from .sieve import Sieve
-from .steps import Steps, centred
+from .steps import Steps
 
 _MOST = 3
-NOTE = (
+_STEPS = (
+    "The units' common path has several steps, which can hide each other from a test for one "
+    "break. Use find_panel_breaks."
+)
+_CYCLE = (
     "The units share a common factor that seems to persist over time, so it was whitened apart. "
     "A slow common cycle is still hard to tell from a break: distrust a narrow verdict."
 )
@@ -34,12 +43,12 @@ def _leading_paths(steps: Steps) -> tuple[Floats, Floats]:
     return variances[::-1][:_MOST], (basis @ rotation)[:, ::-1][:, :_MOST]
 
 
-def find_loadings(steps: Steps, sieve: Sieve) -> Floats:
-    """A column of loadings on the units' residuals for each factor that needs whitening apart."""
+def find_loadings(steps: Steps, sieve: Sieve) -> tuple[Floats, list[str]]:
+    """A column of loadings for each factor that needs whitening apart, and notes on them."""
     (n_units, n), count = steps.values.shape, int(steps.noisy.sum())
     loadings = np.zeros((n_units, _MOST))
     if count < 4 or n < 20:
-        return loadings[:, :0]
+        return loadings[:, :0], []
     variances, paths = _leading_paths(steps)
     whitened = np.zeros((_MOST, n))
     for rows, rest in steps.residuals():
@@ -51,7 +60,26 @@ def find_loadings(steps: Steps, sieve: Sieve) -> Floats:
     lag_one = (whitened[:, 1:] * whitened[:, :-1]).sum(1) / ((whitened**2).sum(1) + 1e-300)
     # Little evidence of persistence is asked for, since a needless separation costs little.
     chosen = (variances > edge) & ((lag_one + 2 / n) * math.sqrt(n) > 0.5)
-    return loadings[:, chosen] / np.linalg.norm(loadings[:, chosen], axis=0)
+    loadings = loadings[:, chosen] / np.linalg.norm(loadings[:, chosen], axis=0)
+    # The breaks that are left beside the fitted one look like a persistent factor too.
+    cycles = [not _has_steps(steps, each) for each in loadings.T]
+    return loadings[:, cycles], [_CYCLE] * any(cycles) + [_STEPS] * (not all(cycles))
+
+
+def _scales(steps: Steps) -> Floats:
+    """What brings each unit's residuals to variance 1; zero for a constant unit."""
+    spread = np.where(
+        steps.noisy, steps.spread * np.sqrt(np.abs(1 - steps.explained)), steps.spread
+    )
+    return (spread > 0) / np.where(spread > 0, spread, 1)
+
+
+def _has_steps(steps: Steps, loadings: Floats) -> bool:
+    weights, values = loadings * _scales(steps), steps.values
+    model = fit_model(read_series(sum(weights[r] @ centred(values[r]) for r in row_blocks(values))))
+    least = math.ceil(0.15 * model.n)
+    dates, _ = _core.best_partitions(model.q, model.residuals, least, 4, _core.Execution(1))
+    return beyond_doubt([fit_partition(model, each) for each in dates], least) >= 2
 
 
 def separate(steps: Steps, loadings: Floats) -> tuple[Floats, int]:
@@ -64,9 +92,9 @@ def separate(steps: Steps, loadings: Floats) -> tuple[Floats, int]:
     copies = math.isqrt(int(noisy.sum()))
     apart = np.empty((n_units + copies * loadings.shape[1], n))
     units = apart[:n_units]
-    scale = np.where(noisy, steps.spread * np.sqrt(np.abs(1 - steps.explained)), 1)
+    scales = _scales(steps)
     for rows in row_blocks(values):
-        units[rows] = centred(values[rows]) * ((steps.spread[rows] > 0) / scale[rows])[:, None]
+        units[rows] = centred(values[rows]) * scales[rows, None]
     factors = loadings.T @ units
     # Slopes fitted around the break leak the factor's step into the units, and slopes fitted
     # across it take a part of their own steps away. Halfway, the two errors cancel.

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from .._input.numbers import row_blocks
+from .._input.numbers import centred, row_blocks
 from .._limits.argmax import LIKELIHOOD_RATIO_95, argmax_quantile
 from .._linear import autoregressive
 from .sieve import Sieve
-from .steps import Steps, centred
+from .steps import Steps
 
 
 def date_interval(steps: Steps, sieve: Sieve) -> tuple[int, int]:

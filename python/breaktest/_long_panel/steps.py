@@ -6,14 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from .._input.numbers import EPSILON, row_blocks
+from .._input.numbers import centred, row_blocks, varies
 from .._types import Flags, Floats, Integers
-
-
-def centred(rows: Floats) -> Floats:
-    residuals = rows - rows[:, :1]  # exact for a constant run, however high its level
-    residuals -= residuals.sum(1, keepdims=True) / rows.shape[1]
-    return residuals
 
 
 @dataclass(frozen=True)
@@ -58,8 +52,7 @@ def fit_steps(values: Floats, index: int) -> Steps:
         block = centred(values[rows])
         shift[rows] = block[:, index:].sum(1) / weight
         squares[rows] = np.einsum("it,it->i", block, block)
-    high = values.max(1)
-    varies = high - values.min(1) > 4 * EPSILON * np.abs(high)
-    shift *= varies
-    explained = weight * shift**2 / np.where(varies, squares, 1)
-    return Steps(values, index, shift, np.sqrt(squares / n) * varies, explained)
+    varying = varies(values)
+    shift *= varying
+    explained = weight * shift**2 / np.where(varying, squares, 1)
+    return Steps(values, index, shift, np.sqrt(squares / n) * varying, explained)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from .. import _core, _options
+from .. import _core
 from .._errors import InputError
 from .._inference import Inference, Verdict
 from .._input.panel import Panel, read_panel
@@ -16,11 +16,10 @@ from .._types import Floats, Seed
 from . import blocks, factors
 from .diagnostics import panel_notes
 from .interval import date_interval
+from .options import resolve
 from .sieve import Sieve, choose_order, fit_sieve
 from .steps import Steps, fit_steps
 
-STATISTICS = ("whitened_cusum", "standardized_cusum", "cusum")
-BLOCK_METHODS = ("circular", "stationary", "non_overlapping")
 MIN_PERIODS = 10
 
 
@@ -89,39 +88,6 @@ def require_shape(panel: Panel) -> None:
     panel.find_constant_units()
 
 
-def resolve(
-    statistic: str = "whitened_cusum",
-    method: str = "auto",
-    block_length: int | str | None = None,
-    bandwidth: float | None = None,
-    order: int | None = None,
-) -> dict[str, Any]:
-    statistic = _options.choice("statistic", statistic, STATISTICS)
-    method = _options.choice("method", method, ("auto", "sieve", *BLOCK_METHODS, "asymptotic"))
-    method = "sieve" if method == "auto" else method
-    if method == "asymptotic" and statistic != "standardized_cusum":
-        raise InputError('Only statistic="standardized_cusum" has a limit law. Use method="auto".')
-    has_order = method == "sieve" or statistic == "whitened_cusum"
-    _options.only_with(method in BLOCK_METHODS, "a block bootstrap", block_length=block_length)
-    _options.only_with(statistic == STATISTICS[1], "standardized_cusum", bandwidth=bandwidth)
-    _options.only_with(has_order, "whitened_cusum or the sieve", order=order)
-    if method in BLOCK_METHODS and block_length is None:
-        block_length = blocks.RULES[0]
-    if isinstance(block_length, str):
-        _options.choice("block_length", block_length, blocks.RULES)
-    elif block_length is not None:
-        block_length = _options.whole("block_length", block_length, 1)
-    return {
-        "statistic": statistic,
-        "method": method,
-        "block_length": block_length,
-        "bandwidth": None
-        if bandwidth is None
-        else _options.number("bandwidth", bandwidth, 1 - 1e-9),
-        "order": None if order is None else _options.whole("order", order, 0, _core.MAX_ORDER),
-    }
-
-
 @dataclass(frozen=True)
 class Run:
     observed: _core.Observed
@@ -149,13 +115,12 @@ def run_test(values: Floats, options: dict[str, Any], inference: Inference) -> R
     own_steps, own_sieve = steps, sieve  # of the user's units, whatever is tested in their place
     notes: list[str] = []
     if (statistic, method, settings["order"]) == ("whitened_cusum", "sieve", None):
-        loadings = factors.find_loadings(steps, sieve)
+        loadings, notes = factors.find_loadings(steps, sieve)
         if settings.setdefault("factors", loadings.shape[1]):
             values, added = factors.separate(steps, loadings)
             steps = fit_steps(values, _core.long_panel_date(values))
             order = choose_order(steps)
             sieve = fit_sieve(steps, order, added)
-            notes.append(factors.NOTE)
             own_steps = fit_steps(own_steps.values, steps.index)
     whitening = 0 if settings["order"] is None and _is_overwhelming(steps, sieve) else order
     if has_order:

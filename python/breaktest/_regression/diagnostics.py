@@ -34,6 +34,11 @@ def assumption_notes(partition: Partition, options: Options, reject: bool) -> li
     model = partition.model
     corrected = options.method == "sieve" or options.variance in ("ar", "bartlett")
     notes = persistence_notes(partition, corrected, 'Use variance="ar" and method="auto".')
+    if corrected and not reject and _lag_one(partition) > 0.4:
+        notes.append(
+            "Several breaks can hide each other from this test, by passing for persistent errors. "
+            "find_breaks looks for them."
+        )
     residual_sums = (
         options.statistic in (*SUM_STATISTICS, "recursive_cusum", "mosum") and not options.scores
     )

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .._input.numbers import centred
 from .._types import Floats
 
 
@@ -14,8 +15,7 @@ def remove_fit(values: Floats, trend: bool = False, has_gaps: bool = False) -> F
         residuals = np.where(present, values - np.fmax.reduce(values, 1, keepdims=True), 0)
         residuals -= present * residuals.sum(1, keepdims=True) / count
     else:
-        residuals = values - values[:, :1]  # exact for a constant unit, however high its level
-        residuals -= residuals.sum(1, keepdims=True) / n_periods
+        residuals = centred(values)
     if trend:
         time = np.arange(n_periods, dtype=float)[None]
         time = remove_fit(np.where(present, time, np.nan) if has_gaps else time, False, has_gaps)
