@@ -15,7 +15,7 @@ import pytest
 from breaktest import _core
 from hypothesis import given
 from hypothesis import strategies as st
-from support import has_note
+from support import ROOT, has_note
 
 
 @pytest.fixture
@@ -123,3 +123,13 @@ def test_ctrl_c_stops_a_job_that_would_take_hours():
 def test_the_critical_value_is_an_order_statistic(rng, arrange):
     replicates = arrange(rng.normal(size=9999)).copy()
     assert _core.decide(9.0, replicates, 0.05) == (1e-4, np.sort(replicates)[-500])
+
+
+def test_results_stored_in_format_1_open_whole():
+    """The file holds each kind of result beside its `to_dict()` and title. Never remake it."""
+    stored = pickle.loads((ROOT / "tests/stored/results-1.pickle").read_bytes())
+    assert len(stored) == 6
+    for result, fields, title in stored:
+        assert fields.items() <= result.to_dict().items()
+        assert title in result.summary()
+        assert result.plot().axes
