@@ -1,11 +1,13 @@
 """Tables 1 and 2 of Wegner and Wendler."""
 
+import math
 from collections import defaultdict
 from functools import partial
 from itertools import product
 from typing import Any
 
 import breaktest as bt
+from breaktest._long_panel.blocks import wegner_wendler_radicand
 
 from benchmarks.pages import table
 
@@ -14,11 +16,20 @@ from .lab import DIGEST_HEADER, Lab, Sections, beside, digest, folded, published
 RUNS = 1000
 _H = partial(bt.long_panel_test, statistic="standardized_cusum")
 _J = partial(bt.long_panel_test, statistic="cusum", method="non_overlapping")
+
+
+def absolute_rule(data: Any, **options: Any) -> bt.Result:
+    """J-RS as the paper may have run it, with no fallback for a negative number under the root."""
+    length = math.ceil(abs(wegner_wendler_radicand(data)) ** 0.2)
+    return _J(data, block_length=min(length, data.shape[1] // 2), **options)
+
+
 TESTS = {
     "H-CB": partial(_H, method="circular"),
     "H-SB": partial(_H, method="stationary"),
     "J-CS": partial(_J, block_length="cube_root"),
     "J-RS": partial(_J, block_length="wegner_wendler"),
+    "J-RS absolute": absolute_rule,
 }
 # What tells the left half of each table from the right.
 HALVES = {
@@ -44,7 +55,7 @@ def sections(lab: Lab) -> Sections:
         outcome |= run(
             {"default": bt.long_panel_test}, settings=[options], runs=RUNS if is_size else runs
         )[0]
-        printed = {name: row[f"{half} {name}"] for name in TESTS}
+        printed = {name: row[f"{half} {name[:4]}"] for name in TESTS}
         for name, found in outcome.items():
             columns[f"{'Size' if is_size else 'Power'}: {name}"].append((printed.get(name), found))
         model = (

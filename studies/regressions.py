@@ -34,13 +34,14 @@ def tests(variance: dict[str, Any]) -> dict[str, Any]:
 
 def power_curves(lab: Lab, model: str) -> str:
     shares, changes = MODELS[model]
-    figure = Figure(figsize=(10, 6.5), layout="constrained")
-    grid = figure.subplots(3, 4, sharex=True, sharey=True)
+    figure = Figure(figsize=(11.5, 6.5), layout="constrained")
+    grid = figure.subplots(3, 5, sharex=True, sharey=True)
     for row, (name, (errors, variance)) in zip(grid, EXAMPLES.items(), strict=True):
         for dates in shares:
             at = [int(errors["n"] * each) for each in dates]
             settings = [errors | {"at": at, "slope": [d, 1][: len(at)]} for d in changes]
-            outcomes = lab.run(tests(variance), bt.simulate.regression, settings, RUNS)
+            compared = tests(variance) | {"find_breaks": bt.find_breaks}
+            outcomes = lab.run(compared, bt.simulate.regression, settings, RUNS)
             for axes, test in zip(row, outcomes[0], strict=True):
                 rates = [outcome[test].rate for outcome in outcomes]
                 axes.plot(changes, rates, label=f"breaks at {', '.join(map(str, dates))}")

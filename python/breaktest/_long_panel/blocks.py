@@ -19,18 +19,22 @@ def choose_length(values: Floats, rule: str) -> tuple[int, list[str]]:
     n = values.shape[1]
     if rule == "cube_root":
         return cube_root(n), []
-    exact = _wegner_wendler(values) if rule == "wegner_wendler" else _rice_shang(values)
-    if exact is None:
+    if rule == "rice_shang":
+        exact = _rice_shang(values)
+    elif (radicand := wegner_wendler_radicand(values)) >= 0:
+        exact = radicand**0.2
+    else:
         return 1, [
             "The Wegner-Wendler rule takes the root of a negative number on these data, as it "
-            "often does on independent ones. Blocks of length 1 were used."
+            "often does on independent ones. Blocks of length 1 were used, which reject far too "
+            'often under serial correlation. Prefer method="auto".'
         ]
     if exact > n // 2:
         return n // 2, [f"The {rule} rule gave blocks longer than half the series; they were cut."]
     return max(math.ceil(exact), 1), []
 
 
-def _wegner_wendler(values: Floats) -> float | None:
+def wegner_wendler_radicand(values: Floats) -> float:
     """Section 2 of the paper, on centred data and with V_1 at lag 0.
 
     The sum of a covariance matrix's entries is the covariance of the total over units.
@@ -49,7 +53,7 @@ def _wegner_wendler(values: Floats) -> float | None:
     radicand = (3 * n * (lags @ covariances) / size) / (
         covariances.sum() / size + size * ((variances / size) ** 2).sum()
     )
-    return float(radicand**0.2) if radicand >= 0 else None
+    return float(radicand)
 
 
 def _rice_shang(values: Floats) -> float:
