@@ -11,13 +11,13 @@ import numpy as np
 from .. import _core
 from .._input.numbers import centred, row_blocks
 from .._input.series import read_series
-from .._linear.autoregressive import whiten
+from .._linear.autoregressive import correct_bias, lagged_products, whiten
 from .._linear.criteria import beyond_doubt
 from .._linear.model import fit_model
 from .._linear.regimes import fit_partition
 from .._types import Floats
 from .sieve import Sieve
-from .steps import Steps
+from .steps import Steps, fit_steps
 
 _MOST = 3
 _STEPS = (
@@ -82,6 +82,24 @@ def _has_steps(steps: Steps, loadings: Floats) -> bool:
     return beyond_doubt([fit_partition(model, each) for each in dates], least) >= 2
 
 
+def _weights_across(factors: Steps) -> Floats:
+    """How far to go from slopes fitted around the break to slopes fitted across it.
+
+    The first leak a factor's step into the units, and the second take a part of their own away.
+    If its step explains a share r of the factor, weight w scales the variance of the units' steps
+    by (1 - w r)^2 / (1 - r). That should be the replicates' 1 - r', with r' the whitened share.
+    """
+    n = factors.values.shape[1]
+    lag_one = np.zeros(len(factors.values))
+    for rows, rest in factors.residuals():
+        lag_one[rows] = correct_bias(lagged_products(rest, 1)[:, 1:] / n, n, 2)[:, 0].clip(0, 1)
+    share = factors.explained.clip(1e-6, 1)
+    whitened = share * (1 - lag_one) / (1 + lag_one)
+    taken = 1 - np.sqrt((1 - share) * (1 - whitened))
+    # A step far beyond chance must stay in the units, or whitening the factor would hide it.
+    return np.minimum(taken, 0.45) / share
+
+
 def separate(steps: Steps, loadings: Floats) -> tuple[Floats, int]:
     """The units without the factors, then the factors; and the number of rows that those take.
 
@@ -96,9 +114,8 @@ def separate(steps: Steps, loadings: Floats) -> tuple[Floats, int]:
     for rows in row_blocks(values):
         units[rows] = centred(values[rows]) * scales[rows, None]
     factors = loadings.T @ units
-    # Slopes fitted around the break leak the factor's step into the units, and slopes fitted
-    # across it take a part of their own steps away. Halfway, the two errors cancel.
-    slopes = (loadings + units @ np.linalg.pinv(factors) * noisy[:, None]) / 2
+    across = units @ np.linalg.pinv(factors) * noisy[:, None]
+    slopes = loadings + _weights_across(fit_steps(factors, steps.index)) * (across - loadings)
     for rows in row_blocks(values):
         units[rows] -= slopes[rows] @ factors
     units[noisy & (np.einsum("it,it->i", units, units) < 1e-12 * n)] = 0  # all factor, no noise
