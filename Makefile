@@ -4,12 +4,12 @@ VENV := .venv
 BIN := $(CURDIR)/$(VENV)/bin
 export PATH := $(BIN):$(PATH)
 # The tests run side by side on small matrices, where threads inside BLAS only get in the way.
-TEST_ENV := OPENBLAS_NUM_THREADS=1
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --quiet --numprocesses auto --dist worksteal
 
 CORE_FILES := CMakeLists.txt $(shell find cpp -type f)
 CPP_FILES := $(shell find cpp tests -name '*.cpp' -o -name '*.hpp')
 BUILD_TOOLS := 'scikit-build-core>=0.11' 'pybind11>=2.13' cmake ninja
-INSTALL := $(BIN)/pip install --quiet --no-build-isolation -Cbuild-dir=build/python --editable
+INSTALL := $(BIN)/pip install --quiet --no-compile --no-build-isolation -Cbuild-dir=build/python --editable
 
 # Later releases of rpy2 need R 4.5, and Debian 12 has 4.2.
 RPY2 := rpy2==3.5.17
@@ -20,7 +20,7 @@ SYSTEM_PACKAGES := r-base-dev r-cran-strucchange r-cran-sandwich r-cran-reticula
   r-cran-zoo r-cran-lintr libtirpc-dev clang libclang-rt-dev $(BROWSER)
 
 .PHONY: demo install install-r system-packages test test-python test-cpp test-threads test-r \
-  lint r-help format benchmark studies clean
+  test-long lint r-help format benchmark studies clean
 
 demo: install
 	$(BIN)/breaktest demo
@@ -55,7 +55,8 @@ $(VENV)/rpy2: $(VENV)/developer | system-packages
 test: system-packages test-cpp test-python test-r
 
 test-python: $(VENV)/rpy2
-	$(TEST_ENV) $(BIN)/pytest --quiet --numprocesses auto --dist worksteal
+	sh tests/cpp/check_symbols.sh build/python
+	$(PYTEST) -m 'not long'
 
 # $(1) is the source folder, $(2) names the build, and $(3) holds its CMake options.
 define cpp_tests
@@ -71,7 +72,7 @@ THREAD := -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_CXX_FLAGS="-O1 -fsanitize=thread"
 where = @if ! $(1) >/dev/null 2>&1; then echo "Skipped: $(2) is not installed."; [ -z "$$CI" ]; exit; fi;
 
 test-cpp: $(VENV)/created | system-packages
-	$(call cpp_tests,.,address,$(STRICT) $(ADDRESS))
+	$(call cpp_tests,.,address,$(STRICT) $(ADDRESS) -DBREAKTEST_AVX=OFF)
 	$(BIN)/cmake --install build/address --prefix build/installed >/dev/null
 	$(call cpp_tests,tests/consumer,consumer,-DCMAKE_PREFIX_PATH="$(CURDIR)/build/installed" $(ADDRESS))
 	$(call where,clang++ --version,Clang) $(MAKE) --no-print-directory test-threads
@@ -79,6 +80,11 @@ test-cpp: $(VENV)/created | system-packages
 # The core inside another project, built by Clang with the thread sanitizer.
 test-threads: $(VENV)/created
 	$(call cpp_tests,tests/consumer,thread,-DBREAKTEST_SOURCE="$(CURDIR)" $(STRICT) $(THREAD))
+
+# What is too slow for every change: more simulations, and every instruction set under sanitizers.
+test-long: $(VENV)/rpy2
+	$(PYTEST) -m long
+	$(call cpp_tests,.,address-avx,$(STRICT) $(ADDRESS))
 
 test-r: $(VENV)/developer | system-packages
 	$(call where,Rscript -e 'library(reticulate); library(testthat); library(zoo)',R with reticulate and testthat) \

@@ -31,6 +31,8 @@ add_library(breaktest_core STATIC
   src/short_panel/panel.cpp)
 add_library(breaktest::core ALIAS breaktest_core)
 breaktest_configure(breaktest_core)
+# These files are short, and mostly the time to compile their standard headers.
+set_target_properties(breaktest_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 target_include_directories(breaktest_core PUBLIC
   "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>")
 target_link_libraries(breaktest_core PRIVATE Threads::Threads)

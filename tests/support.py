@@ -27,6 +27,11 @@ def rejection_rate(test, model, runs, **options):
     return np.mean([result.reject for result in simulated(test, model, runs, **options)])
 
 
+def long(*cases):
+    """Cases of a parametrized test that only `make test-long` runs."""
+    return [pytest.param(case, marks=pytest.mark.long) for case in cases]
+
+
 def assert_same_answer(result, expected, rel=1e-9):
     np.testing.assert_allclose(result.statistic, expected.statistic, rtol=rel)
     np.testing.assert_allclose(result.pvalue, expected.pvalue, rtol=100 * rel)

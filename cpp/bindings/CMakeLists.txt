@@ -11,6 +11,6 @@ pybind11_add_module(_core NO_EXTRAS
   short_panel.cpp)
 target_link_libraries(_core PRIVATE breaktest::core)
 # The bindings only convert and call, so a quick build matters more than fast code.
-target_compile_options(_core PRIVATE -Og)
+target_compile_options(_core PRIVATE $<$<CONFIG:Release>:-Og>)
 set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 install(TARGETS _core LIBRARY DESTINATION breaktest)

@@ -17,6 +17,8 @@ constexpr auto report_interval = std::chrono::milliseconds(50);
 constexpr double operations_per_task = 1e6;    // long enough to hide a task's set-up
 constexpr double operations_per_thread = 2e6;  // below this, starting a thread costs more
 
+}  // namespace
+
 struct Job {
     const Execution& execution;
     size_t n_tasks;
@@ -36,8 +38,6 @@ struct Block {
     std::unique_ptr<CacheLine[]> lines;
     size_t capacity = 0;
 };
-
-}  // namespace
 
 struct Worker::State {
     Job& job;

@@ -11,5 +11,7 @@ breaktest_configure(breaktest_tests)
 target_link_libraries(breaktest_tests PRIVATE breaktest::core Threads::Threads)
 add_test(NAME core COMMAND breaktest_tests)
 
-add_test(NAME kernels_share_no_symbols
-  COMMAND sh "${CMAKE_CURRENT_SOURCE_DIR}/check_symbols.sh" "${breaktest_BINARY_DIR}")
+if(TARGET breaktest_avx2)
+  add_test(NAME kernels_share_no_symbols
+    COMMAND sh "${CMAKE_CURRENT_SOURCE_DIR}/check_symbols.sh" "${breaktest_BINARY_DIR}")
+endif()

@@ -9,7 +9,7 @@ import sysconfig
 from support import ROOT
 
 # These builds check what is shipped, not how fast it runs.
-QUICK = ["-Ccmake.define.CMAKE_CXX_FLAGS_RELEASE=-O0", "-Ccmake.define.BREAKTEST_AVX=OFF"]
+QUICK = ["-Ccmake.build-type=None", "-Ccmake.define.BREAKTEST_AVX=OFF"]
 
 
 def run(*command, cwd, **options):

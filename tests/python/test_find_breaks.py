@@ -10,7 +10,7 @@ from breaktest.simulate import long_panel, regression, short_panel
 from hypothesis import given
 from hypothesis import strategies as st
 from reference import dating as slow
-from support import has_note, simulated
+from support import has_note, long, simulated
 
 
 def indices(found):
@@ -98,7 +98,7 @@ def test_bad_options(rng, options, message):
         bt.find_breaks(rng.normal(size=100), **options)
 
 
-@pytest.mark.parametrize("ar", [0, 0.5])
+@pytest.mark.parametrize("ar", [0.5, *long(0)])
 def test_false_breaks_are_rare(ar):
     found = simulated(bt.find_breaks, lambda rng: regression(ar=ar, regressor=False, rng=rng), 1000)
     assert np.mean([bool(each.breaks) for each in found]) <= 0.07
@@ -129,7 +129,7 @@ def test_several_breaks_in_a_panel(model, n, size):
     assert "2 breaks found" in found.summary()
 
 
-@pytest.mark.parametrize("model", [short_panel, long_panel])
+@pytest.mark.parametrize("model", [short_panel, *long(long_panel)])
 def test_false_breaks_in_a_panel_are_rare(model):
     found = simulated(
         bt.find_panel_breaks, lambda rng: model(30, ar=0.3, rng=rng), 300, n_resamples=None

@@ -3,7 +3,7 @@
 import breaktest as bt
 import numpy as np
 import pytest
-from support import rejection_rate, simulated
+from support import long, rejection_rate, simulated
 
 
 def model(**options):
@@ -12,7 +12,10 @@ def model(**options):
 
 @pytest.mark.parametrize(
     "setting",
-    [{"ar": 0.5}, {"loadings": 2}, {"ar": 0.3, "loadings": 0.5}, {"ma": 0.5}, {"ar": (0, 0.7)}],
+    [
+        {"ar": 0.3, "loadings": 0.5},
+        *long({"ar": 0.5}, {"loadings": 2}, {"ma": 0.5}, {"ar": (0, 0.7)}),
+    ],
     ids=str,
 )
 def test_size(setting):

@@ -3,13 +3,13 @@
 import breaktest as bt
 import pytest
 from breaktest.simulate import autoregression, regression
-from support import rejection_rate
+from support import long, rejection_rate
 
-SHARED = [{}, {"garch": (0.25, 0.25, 0.5)}, {"variance_break": 3}]
+SHARED = [{"variance_break": 3}, *long({}, {"garch": (0.25, 0.25, 0.5)})]
 
 
 @pytest.mark.parametrize(
-    "model", [*SHARED, {"ar": 0.8}, {"ma": 0.5}, {"heteroskedastic": True}], ids=str
+    "model", [*SHARED, {"ar": 0.8}, *long({"ma": 0.5}, {"heteroskedastic": True})], ids=str
 )
 def test_size_of_the_regression_default(model):
     assert (

@@ -4,7 +4,7 @@ import breaktest as bt
 import numpy as np
 import pytest
 from breaktest.simulate import short_panel
-from support import has_note, rejection_rate, simulated
+from support import has_note, long, rejection_rate, simulated
 
 STRONG = {"factor": "normal", "loadings": (0.5, 1.5)}
 
@@ -13,13 +13,10 @@ STRONG = {"factor": "normal", "loadings": (0.5, 1.5)}
     "model",
     [
         {},
-        {"ar": 0.3},
         {"ar": 0.7},
-        {"spread": 1},
-        {"factor": "cauchy"},
         STRONG,
-        {"errors": "counts"},
-        {"errors": "skewed"},
+        *long({"ar": 0.3}, {"spread": 1}, {"factor": "cauchy"}),
+        *long({"errors": "counts"}, {"errors": "skewed"}),
     ],
     ids=str,
 )

@@ -109,6 +109,7 @@ def test_progress(capsys):
     assert "Simulating" in capsys.readouterr().err
 
 
+@pytest.mark.long
 def test_the_command_fills_every_table(tmp_path):
     shutil.copy(ROOT / "docs/calibration.md", tmp_path)
     page = tmp_path / "calibration.md"
