@@ -61,7 +61,7 @@ test-python: $(VENV)/rpy2
 # $(1) is the source folder, $(2) names the build, and $(3) holds its CMake options.
 define cpp_tests
 	$(BIN)/cmake -S $(1) -B build/$(2) -G Ninja --log-level=WARNING -DCMAKE_BUILD_TYPE=None $(3)
-	$(BIN)/cmake --build build/$(2) -- --quiet
+	MAKEFLAGS= $(BIN)/cmake --build build/$(2) -- --quiet
 	$(BIN)/ctest --test-dir build/$(2) --output-on-failure
 endef
 STRICT := -DBREAKTEST_TESTS=ON -DBREAKTEST_WERROR=ON

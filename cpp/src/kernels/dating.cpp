@@ -94,7 +94,8 @@ class Recursion {
                 lowest_ = min(lowest_, if_greater(real(start + i) + h, ends, 0.0, gains_[i]));
             }
         }
-        for (size_t i = count; i-- > 0 && start + i + data_.min_length > end;) {
+        for (size_t i = count; i-- > 0;) {
+            if (start + i + data_.min_length <= end) break;
             gains_[i] = if_greater(real(start + i) + h, ends, -infinity, gains_[i]);
         }
     }
