@@ -61,6 +61,7 @@ SETTINGS = {
         "AR(0.6)": {"before": 0.6},
         "AR(0.9)": {"before": 0.9},
         "AR(0.9), 50 observations": {"before": 0.9, "n": 50},
+        "variance break, 50 observations": {"variance_break": 3, "n": 50},
     },
 }
 _MEAN = partial(bt.simulate.regression, regressor=False)
@@ -75,7 +76,7 @@ def sizes(lab: Lab) -> str:
         errors = [1.96 * row.standard_error for row in rows]
         axes.axvspan(LOW, HIGH, color="#dfe9df")
         axes.errorbar([row.rate for row in rows], list(settings), xerr=errors, fmt="o", ms=3)
-        axes.set(title=f"{family}_test", xlabel="size at the 5% level", xlim=(0, 0.26))
+        axes.set(title=f"{family}_test", xlabel="size at the 5% level", xlim=(0, 0.3))
         axes.invert_yaxis()
         outside += [
             [f"`{family}_test`", name, share(row.rate), f"{row.noted:.0%}"]

@@ -40,8 +40,9 @@ def test_statistic_and_replicates_equal_the_formulas(
     if method == "permutation":
         draws = np.argsort(rng.random((9, rows)))
     explicit = _core.Resampling(9, draws=draws * 1.0)
+    test = bt.autoregression_test  # loads its modules before the core is patched
     monkeypatch.setattr(_core, "Resampling", lambda *_: explicit)
-    result = bt.autoregression_test(y, **options, ddof=0, n_resamples=9)
+    result = test(y, **options, ddof=0, n_resamples=9)
 
     def studentized(values):
         return reference.functional(x, values, p, name, beta) / np.sqrt(
@@ -86,6 +87,19 @@ def test_the_sieve_equals_the_statistic_of_a_rebuilt_series(isa, rng, name, beta
 def test_auto_rebuilds_a_persistent_series(rng, before, method):
     y = bt.simulate.autoregression(before=before, rng=rng).data
     assert bt.autoregression_test(y, n_resamples=19).settings["method"] == method
+
+
+def test_a_huge_step_is_found_in_a_short_series(rng):
+    for _ in range(30):
+        y = rng.standard_normal(20) + 50 * (np.arange(20) >= 10)
+        assert bt.autoregression_test(y, n_resamples=199, rng=rng).reject
+
+
+@pytest.mark.parametrize(("n", "ratio", "noted"), [(80, 6, True), (80, 1, False), (400, 6, False)])
+def test_changing_noise_is_noted_in_a_short_series(rng, n, ratio, noted):
+    y = bt.simulate.autoregression(n, variance_break=ratio, rng=rng).data
+    notes = bt.autoregression_test(y, n_resamples=19).notes
+    assert any("noise is much larger" in note for note in notes) == noted
 
 
 def test_both_estimators_equal_their_formulas(rng):

@@ -27,6 +27,11 @@ def test_size_of_the_autoregression_default(model):
     assert 0.03 <= rate <= 0.07
 
 
+def test_size_of_the_default_in_a_short_autoregression():
+    rate = rejection_rate(bt.autoregression_test, lambda rng: autoregression(30, rng=rng), 3000)
+    assert 0.03 <= rate <= 0.07
+
+
 @pytest.mark.parametrize(("shift", "runs", "least"), [(1, 600, 0.93), (3, 100, 1), (100, 100, 1)])
 def test_power_of_the_regression_default_does_not_fall(shift, runs, least):
     assert (

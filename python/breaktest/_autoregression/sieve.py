@@ -20,13 +20,18 @@ def is_persistent(partition: Partition) -> bool:
     return bool(model.n * max(1 - total, 0) ** 2 < (40 if model.has_intercept else 20))
 
 
-def rebuilding(partition: Partition, searched: Integers, beta: float | None, ddof: int) -> Draw:
-    """Random signs on the residuals, run through the bias-corrected no-break autoregression.
+def _shocks(partition: Partition) -> Floats:
+    """The no-break residuals, unless they hold a huge step that every replicate would repeat.
 
-    The residuals are those around the break, or every replicate would repeat a large step.
+    Removing a break that chance could have made would reject too often in a short series.
     """
-    model = partition.model
-    shocks = model.residuals if partition.is_exact else partition.residuals
+    rest, whole = partition.residuals, partition.model.residuals
+    return rest if not partition.is_exact and rest @ rest < 0.3 * (whole @ whole) else whole
+
+
+def rebuilding(partition: Partition, searched: Integers, beta: float | None, ddof: int) -> Draw:
+    """Random signs on the residuals, run through the bias-corrected no-break autoregression."""
+    model, shocks = partition.model, _shocks(partition)
     series, intercept = model.series, model.has_intercept
     order = len(series.names)
     fitted = model.coefficients[None, -order:]

@@ -15,7 +15,7 @@ from .._limits.law import Law
 from .._linear.autoregressive import alternation_notes
 from .._linear.intervals import describe
 from .._linear.model import Model, fit_model
-from .._linear.regimes import ErrorModel, fit_partition
+from .._linear.regimes import ErrorModel, Partition, fit_partition
 from .._linear.trimming import check_trim, search_notes
 from .._results.result import Result, make_result
 from .._types import Integers, Seed
@@ -116,6 +116,8 @@ def autoregression_test(
     notes = [*series.notes, *described.notes, *_unit_root_notes(model)]
     if not verdict.reject:
         notes += alternation_notes(model.coefficients[-order:].sum(), model.n)
+    if method in ("wild", "sieve"):
+        notes += _changing_noise_notes(partition)
     if beta is None:
         notes += search_notes(model, searched, first, last, date, statistic == "trimmed")
     settings |= {"order": order, "order_chosen": chosen, "intercept": intercept, "ddof": ddof}
@@ -183,6 +185,19 @@ def _limit_law(model: Model, order: int, settings: dict[str, Any], searched: Int
     return bridges.root_of_sup_f(
         model.d, (int(searched[0]) + order) / n, (int(searched[-1]) + order) / n
     )
+
+
+def _changing_noise_notes(partition: Partition) -> list[str]:
+    """Compares the halves' residual squares; a ratio of 4 is rare under a constant variance."""
+    half = partition.model.n // 2
+    squares = partition.residuals**2
+    quiet, loud = sorted([squares[:half].sum(), squares[-half:].sum()])
+    if partition.model.n >= 150 or partition.is_exact or loud <= 4 * quiet:
+        return []
+    return [
+        "The noise is much larger in one half of the series. With under 150 observations the test "
+        "can then reject too often; be wary of a p-value near the level."
+    ]
 
 
 def _unit_root_notes(model: Model) -> list[str]:
