@@ -76,24 +76,30 @@ def clock_rate() -> float:
     return 4e7 / min(seconds(partial(_chain, 10**7)) for _ in range(10))
 
 
+def _extra_cycles(kernel: Kernel) -> float:
+    """Per element. Both sizes and the clock are timed together, since speeds drift."""
+    count = round(1e7 / kernel.per_replicate)
+    few, many = (
+        seconds(partial(kernel.call, n_resamples=n, workers=1)) for n in (count, 6 * count)
+    )
+    return (many - few) * clock_rate() / (5 * count * kernel.per_replicate)
+
+
 def cycles() -> str:
     if "avx2" not in _core.available_isas():
         return "These bounds are for AVX2, which this CPU lacks."
     rows = []
     with using("avx2"):
         for kernel in kernels():
-            count = round(2e8 / kernel.per_replicate / 10)
-            few, many = (
-                min(seconds(partial(kernel.call, n_resamples=n, workers=1)) for _ in range(9))
-                for n in (count, 3 * count)
-            )
-            spent = (many - few) * clock_rate() / (2 * count * kernel.per_replicate)
+            spent = statistics.median(_extra_cycles(kernel) for _ in range(9))
             bound, cause = kernel.bound()
             rows.append([kernel.name, kernel.element, f"{spent:.2f}", f"{bound:.2f}", cause])
         # A gain takes 3 operations and a load. Each of four layers takes 2, and one and a half.
         y, once = np.random.default_rng(1).normal(size=30_000), _core.Execution(1)
         call = partial(_core.best_partitions, np.ones((len(y), 1)), y, 2, 5, once)
-        spent = min(seconds(call) for _ in range(3)) * clock_rate() / (len(y) ** 2 / 2)
+        spent = statistics.median(seconds(call) * clock_rate() for _ in range(5)) / (
+            len(y) ** 2 / 2
+        )
         bound, cause = Kernel("", "", 1, call, 7.5 / LANES, 11 / LANES).bound()
         rows.append(["Dating 5 breaks in a mean", "segment", f"{spent:.2f}", f"{bound:.2f}", cause])
     return table(["Kernel", "Element", "Cycles", "Bound", "Set by"], rows)
