@@ -98,8 +98,7 @@ def test_a_huge_step_is_found_in_a_short_series(rng):
 @pytest.mark.parametrize(("n", "ratio", "noted"), [(80, 6, True), (80, 1, False), (400, 6, False)])
 def test_changing_noise_is_noted_in_a_short_series(rng, n, ratio, noted):
     y = bt.simulate.autoregression(n, variance_break=ratio, rng=rng).data
-    notes = bt.autoregression_test(y, n_resamples=19).notes
-    assert any("noise is much larger" in note for note in notes) == noted
+    assert has_note(bt.autoregression_test(y, n_resamples=19), "noise is much larger") == noted
 
 
 def test_both_estimators_equal_their_formulas(rng):

@@ -25,8 +25,9 @@ def _shocks(partition: Partition) -> Floats:
 
     Removing a break that chance could have made would reject too often in a short series.
     """
-    rest, whole = partition.residuals, partition.model.residuals
-    return rest if not partition.is_exact and rest @ rest < 0.3 * (whole @ whole) else whole
+    if partition.leaves_at_most(0.3) and not partition.is_exact:
+        return partition.residuals
+    return partition.model.residuals
 
 
 def rebuilding(partition: Partition, searched: Integers, beta: float | None, ddof: int) -> Draw:

@@ -189,10 +189,12 @@ def _limit_law(model: Model, order: int, settings: dict[str, Any], searched: Int
 
 def _changing_noise_notes(partition: Partition) -> list[str]:
     """Compares the halves' residual squares; a ratio of 4 is rare under a constant variance."""
+    if partition.model.n >= 150 or partition.is_exact:
+        return []
     half = partition.model.n // 2
     squares = partition.residuals**2
     quiet, loud = sorted([squares[:half].sum(), squares[-half:].sum()])
-    if partition.model.n >= 150 or partition.is_exact or loud <= 4 * quiet:
+    if loud <= 4 * quiet:
         return []
     return [
         "The noise is much larger in one half of the series. With under 150 observations the test "

@@ -42,10 +42,15 @@ class Partition:
     regimes: list[Regime]
     residuals: Floats
 
+    def leaves_at_most(self, share: float) -> bool:
+        """Whether the breaks cut the no-break residual squares to this share."""
+        whole = self.model.residuals
+        return bool(self.residuals @ self.residuals <= share * (whole @ whole))
+
     @property
     def is_exact(self) -> bool:
         """Whether only rounding error is left, as after a step without noise."""
-        return bool(self.residuals @ self.residuals <= 1e-13 * (self.model.residuals**2).sum())
+        return self.leaves_at_most(1e-13)
 
     def view(self) -> View:
         series = self.model.series

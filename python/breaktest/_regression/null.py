@@ -66,8 +66,7 @@ def _is_overwhelming(partition: Partition) -> bool:
     The sieve is fitted without the break, which keeps its level when errors persist. But a huge
     step then enters as one huge innovation of a near random walk, and every replicate repeats it.
     """
-    rest, whole = partition.residuals, partition.model.residuals
-    squares = rest @ rest
+    rest = partition.residuals
     return partition.is_exact or bool(
-        squares < 0.1 * (whole @ whole) and rest[1:] @ rest[:-1] < 0.5 * squares
+        partition.leaves_at_most(0.1) and rest[1:] @ rest[:-1] < 0.5 * (rest @ rest)
     )
