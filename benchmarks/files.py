@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 from breaktest._cli.run import load
-from breaktest._input.panel import read_panel
+from breaktest._data.panel import read_panel
 
 from .timing import Race
 

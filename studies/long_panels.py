@@ -7,7 +7,7 @@ from itertools import product
 from typing import Any
 
 import breaktest as bt
-from breaktest._long_panel.blocks import wegner_wendler_radicand
+from breaktest._procedures.long_panel.blocks import wegner_wendler_radicand
 
 from benchmarks.pages import table
 

@@ -9,7 +9,7 @@ namespace {
 // NOLINTNEXTLINE(performance-unnecessary-value-param): pybind11 fixes the signature
 void translate(std::exception_ptr error) {
     const auto raise = [](const std::exception& cause) {
-        py::set_error(py::module_::import("breaktest._errors").attr("InputError"), cause.what());
+        py::set_error(py::module_::import("breaktest._base.errors").attr("InputError"), cause.what());
     };
     try {
         if (error) std::rethrow_exception(error);

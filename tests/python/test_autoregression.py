@@ -4,7 +4,7 @@ import breaktest as bt
 import numpy as np
 import pytest
 from breaktest import _core
-from breaktest._autoregression.bootstraps import weigh_dates
+from breaktest._procedures.autoregression.bootstraps import weigh_dates
 from numpy.testing import assert_allclose
 from reference import autoregression as reference
 from reference.regression import residuals

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from breaktest import _core
-from breaktest._limits import argmax, bridges, extremes, quadratic
+from breaktest._numerics.limits import argmax, bridges, extremes, quadratic
 from scipy import integrate, linalg, special, stats
 
 

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 import pytest
 from breaktest import _core
-from breaktest._limits import bridges
-from breaktest._long_panel import blocks
+from breaktest._numerics.limits import bridges
+from breaktest._procedures.long_panel import blocks
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal

@@ -4,7 +4,7 @@ import breaktest as bt
 import numpy as np
 import pytest
 from breaktest import _core
-from breaktest._linear import autoregressive
+from breaktest._numerics.linear import autoregressive
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal

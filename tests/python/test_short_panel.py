@@ -4,8 +4,8 @@ import breaktest as bt
 import numpy as np
 import pytest
 from breaktest import _core
-from breaktest._input.panel import read_panel
-from breaktest._short_panel import covariance, estimators
+from breaktest._data.panel import read_panel
+from breaktest._procedures.short_panel import covariance, estimators
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal

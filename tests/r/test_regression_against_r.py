@@ -3,7 +3,7 @@
 import breaktest as bt
 import numpy as np
 import pytest
-from breaktest._limits import bridges
+from breaktest._numerics.limits import bridges
 from numpy.testing import assert_allclose
 
 CLASSICAL = {"variance": "iid", "method": "asymptotic"}

@@ -4,7 +4,8 @@ import os
 import sys
 from collections.abc import Sequence
 
-from .._errors import InputError
+from breaktest._base.errors import InputError
+
 from .arguments import in_flag_terms, parse
 
 

@@ -6,7 +6,8 @@ import sys
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from .._errors import InputError, suggest
+from breaktest._base.errors import InputError, suggest
+
 from .flags import COMMANDS, OUTPUT, READING, SCREEN, SCREEN_OUTPUT, SHARED, Command, Flags, flag
 
 _OPTIONS = {

@@ -6,11 +6,11 @@ from typing import Any
 
 import polars as pl
 
-from .._errors import InputError, first_few
-from .._input.labels import Labels
-from .._input.periods import TIME_NAMES, read_timeline
-from .._input.table import find_name
-from .._input.totals import is_total
+from breaktest._base.errors import InputError, first_few
+from breaktest._data.labels import Labels
+from breaktest._data.periods import TIME_NAMES, read_timeline
+from breaktest._data.table import find_name
+from breaktest._data.totals import is_total
 
 
 def _listed(names: Sequence[str]) -> str:

@@ -2,11 +2,13 @@
 
 from typing import Any
 
-from .. import datasets, regression_test, short_panel_test
+from breaktest._procedures.regression.test import regression_test
+from breaktest._procedures.short_panel.test import short_panel_test
+from breaktest.datasets import commercial_auto, nile
 
 
 def run_demo() -> None:
-    claims = datasets.commercial_auto()
+    claims = commercial_auto()
     columns: dict[str, Any] = {"unit": "company", "time": "year", "value": "paid", "rng": 1}
     print(f"Commercial auto claims paid by US insurers.\nSource: {claims.credit}\n")
     print(short_panel_test(claims, **columns))
@@ -15,7 +17,7 @@ def run_demo() -> None:
         f"\nThe published ratio test (Peštová and Pešta 2015) on the same data: "
         f"R = {published.statistic:.2f}, p = {published.pvalue:.2f}."
     )
-    nile = datasets.nile()
-    print(f"\n\nThe yearly flow of the Nile.\nSource: {nile.credit}\n")
-    print(regression_test("flow", data=nile, time="year", rng=1))
+    river = nile()
+    print(f"\n\nThe yearly flow of the Nile.\nSource: {river.credit}\n")
+    print(regression_test("flow", data=river, time="year", rng=1))
     print("\nTo test a file of your own, see `breaktest --help`.")

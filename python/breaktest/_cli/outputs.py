@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
-from .._errors import InputError
+from breaktest._base.errors import InputError
 
 
 def check_targets(targets: Mapping[str, str], source: str) -> None:

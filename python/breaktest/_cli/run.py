@@ -8,10 +8,11 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-import breaktest
+from breaktest._base.errors import InputError, first_few, import_extra
+from breaktest._data.files.read import read_table
+from breaktest._presentation.document import printable
+from breaktest._procedures import load_procedure
 
-from .._errors import InputError, first_few, import_extra
-from .._results.document import printable
 from .arguments import in_flag_terms
 from .flags import COMMANDS, READING, SHARED, flag
 from .outputs import check_targets, write_whole
@@ -31,7 +32,7 @@ def run_command(arguments: Namespace) -> None:
     reading, options = (only_given(given, names) for names in (READING, command.options | SHARED))
     frame, columns = load(source, reading, "unit" in command.columns, given)
     data, data_options = as_arguments(frame, columns)
-    result = getattr(breaktest, command.function)(data, **data_options, **in_python(options))
+    result = load_procedure(command.function)(data, **data_options, **in_python(options))
 
     document = result._document()
     document = dataclasses.replace(document, notes=tuple(map(in_flag_terms, document.notes)))
@@ -65,7 +66,7 @@ def only_given(given: dict[str, Any], names: Any) -> dict[str, Any]:
 def load(
     source: str, reading: dict[str, Any], is_panel: bool, given: dict[str, Any]
 ) -> tuple[Any, dict[str, Any]]:
-    frame = breaktest.read_table(sys.stdin.buffer if source == "-" else source, **reading)
+    frame = read_table(sys.stdin.buffer if source == "-" else source, **reading)
     from .choose import Chooser, choose_panel, choose_series
 
     chooser = Chooser(frame)
@@ -123,8 +124,8 @@ def choices_text(columns: dict[str, Any]) -> str:
 
 
 def _render(result: Any, document: Any, repeat: str, arguments: Namespace) -> dict[str, bytes]:
-    from .._plots.figure import render
-    from .._plots.report import report_page
+    from breaktest._presentation.figure import render
+    from breaktest._presentation.report import report_page
 
     contents = {}
     if arguments.plot is not None:

@@ -6,11 +6,12 @@ from argparse import Namespace
 from dataclasses import replace
 from typing import Any
 
-import breaktest
+from breaktest._base import checks
+from breaktest._base.errors import InputError
+from breaktest._data.files.read import read_table
+from breaktest._workflows.many.procedure import Procedure
+from breaktest._workflows.screen.screen import screen
 
-from .. import _options
-from .._errors import InputError
-from .._many.procedure import Procedure
 from .arguments import in_flag_terms
 from .choose import Chooser, choose_panel, choose_series
 from .flags import READING, SCREEN, SHARED
@@ -29,13 +30,13 @@ def run_screen(arguments: Namespace) -> None:
         (is_panel, "a panel test", ("unit", "time_axis", "weights")),
         (not is_panel, "a test of a series", ("x", "formula")),
     ]:
-        _options.only_with(applies, condition, **only_given(given, names))
+        checks.only_with(applies, condition, **only_given(given, names))
     file = sys.stdin.buffer if source == "-" else source
-    frame = breaktest.read_table(file, **only_given(given, READING))
+    frame = read_table(file, **only_given(given, READING))
     chooser = Chooser(frame)
     columns = _choose(chooser, given, is_panel)
     vars(chooser.frame)["notes"] = vars(frame)["notes"]
-    result = breaktest.screen(chooser.frame, **only_given(columns, columns), **options)
+    result = screen(chooser.frame, **only_given(columns, columns), **options)
 
     rows = [
         replace(

@@ -6,7 +6,8 @@ Only builtins and bytearrays cross over: older reticulate cannot convert NumPy 2
 import warnings
 from typing import Any
 
-import breaktest
+from breaktest._base.errors import InputError
+from breaktest._procedures import load_procedure
 
 from .decode import decode
 from .encode import encode, in_r_terms
@@ -24,10 +25,10 @@ def call(name: str, arguments: list[Any], options: dict[str, Any]) -> dict[str, 
     """Run a public function. Errors and warnings come back as data, for R to signal."""
     try:
         with warnings.catch_warnings(record=True) as caught:
-            function = _ADAPTERS.get(name) or getattr(breaktest, name)
+            function = _ADAPTERS.get(name) or load_procedure(name)
             value = function(*decode(arguments), **decode(options))
         return {"value": encode(value), "warnings": [str(each.message) for each in caught]}
-    except breaktest.InputError as error:
+    except InputError as error:
         return {"error": in_r_terms(str(error)), "bad_input": True}
     except Exception as error:
         return {"error": f"{type(error).__name__}: {error}", "bad_input": False}

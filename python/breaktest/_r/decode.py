@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from .._input.labels import Labels
-from .._input.layouts import LabelledArray
-from .._input.table import Column, Table, checked_table
-from .._many.procedure import Input
+from breaktest._data.labels import Labels
+from breaktest._data.layouts import LabelledArray
+from breaktest._data.table import Column, Table, checked_table
+from breaktest._workflows.many.procedure import Input
 
 
 def decode(value: Any) -> Any:

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from .._input.labels import Labels, label_text
-from .._results.parts import Break, Segment, UnitShifts
-from .._results.result import Report
+from breaktest._data.labels import Labels, label_text
+from breaktest._results.parts import Break, Segment, UnitShifts
+from breaktest._results.result import Report
 
 _R_TERMS = {
     r"=True\b": "=TRUE",

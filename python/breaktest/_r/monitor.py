@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from .._monitor.monitor import Monitor
+from breaktest._workflows.monitor.monitor import Monitor
+
 from .encode import in_r_terms
 
 

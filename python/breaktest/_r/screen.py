@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from .._errors import InputError
-from .._many.procedure import Input
-from .._screen.screen import screen
+from breaktest._base.errors import InputError
+from breaktest._workflows.many.procedure import Input
+from breaktest._workflows.screen.screen import screen
+
 from .encode import in_r_terms
 
 

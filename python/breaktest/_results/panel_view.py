@@ -5,9 +5,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from .._input.numbers import row_blocks
-from .._input.panel import Panel
-from .._types import Floats
+from breaktest._base.types import Floats
+from breaktest._data.numbers import row_blocks
+from breaktest._data.panel import Panel
+
 from .parts import UnitShifts, View
 
 

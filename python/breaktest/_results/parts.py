@@ -6,8 +6,8 @@ from typing import Any, overload
 
 import numpy as np
 
-from .._input.labels import Labels
-from .._types import Floats
+from breaktest._base.types import Floats
+from breaktest._data.labels import Labels
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._input.labels import label_text
+from breaktest._data.labels import label_text
 
 FORMAT_VERSION = 1
 

@@ -5,11 +5,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from .._errors import import_extra
-from .._inference import Verdict
-from .._input.labels import label_text
-from .._types import Floats, Integers
-from .document import Document
+from breaktest._base.errors import import_extra
+from breaktest._base.types import Floats, Integers
+from breaktest._data.labels import label_text
+from breaktest._numerics.inference import Verdict
+from breaktest._presentation.document import Document
+
 from .parts import Break, Segment, UnitShifts, View
 from .plain import FORMAT_VERSION, to_plain
 from .summary import summarise
@@ -35,7 +36,7 @@ class Report(ABC):
     def plot(self) -> "Figure":
         """A matplotlib figure of the data, their breaks and regimes, and the evidence."""
         pyplot = import_extra("matplotlib.pyplot", "plot")
-        from .._plots.figure import draw
+        from breaktest._presentation.figure import draw
 
         return draw(self, pyplot.figure)
 

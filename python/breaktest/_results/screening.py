@@ -7,9 +7,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from .._errors import count_of, import_extra
-from .._input.labels import label_text
-from .document import Document, Listing
+from breaktest._base.errors import count_of, import_extra
+from breaktest._data.labels import label_text
+from breaktest._presentation.document import Document, Listing
+
 from .parts import Break
 from .result import Report, Tabular
 from .summary import date_text, number_text, pvalue_text
@@ -101,7 +102,7 @@ class Screening(Report, Tabular):
     def plot(self) -> "Figure":
         """The sorted p-values, with the discoveries marked."""
         pyplot = import_extra("matplotlib.pyplot", "plot")
-        from .._plots.rates import draw_screening
+        from breaktest._presentation.rates import draw_screening
 
         return draw_screening(self, pyplot.figure)
 

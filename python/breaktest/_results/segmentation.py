@@ -3,9 +3,10 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from .._errors import count_of
-from .._input.labels import label_text
-from .document import Document, Listing
+from breaktest._base.errors import count_of
+from breaktest._data.labels import label_text
+from breaktest._presentation.document import Document, Listing
+
 from .parts import Break, Segment, UnitShifts, View
 from .result import Report
 from .summary import (

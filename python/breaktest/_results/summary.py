@@ -4,10 +4,11 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from .._core import UNBOUNDED
-from .._errors import count_of
-from .._input.labels import label_text
-from .document import Document, Listing
+from breaktest._base.errors import count_of
+from breaktest._data.labels import label_text
+from breaktest._numerics import core
+from breaktest._presentation.document import Document, Listing
+
 from .parts import Break, Segment, UnitShifts, View
 
 if TYPE_CHECKING:
@@ -29,7 +30,7 @@ NOT_PROOF = (
 def number_text(value: float | None, digits: int = 4) -> str:
     if value is None or math.isnan(value):
         return "-"
-    if abs(value) >= UNBOUNDED:
+    if abs(value) >= core.UNBOUNDED:
         return "infinite"
     return f"{value:,.0f}" if 999.5 <= abs(value) < 1e12 else f"{value:.{digits}g}"
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError
+from breaktest._base.errors import InputError
 
 FORMAT, FORMAT_VERSION = "breaktest.study", 1
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import _options
-from .._errors import InputError
-from .._types import Floats
+from breaktest._base import checks
+from breaktest._base.errors import InputError
+from breaktest._base.types import Floats
 
 _BURN_IN = 100
 
@@ -26,7 +26,7 @@ DISTRIBUTIONS: dict[str, Callable[[np.random.Generator, Any], Floats]] = {
 
 def innovations(rng: np.random.Generator, name: str, rows: int, length: int) -> Floats:
     """Independent values, with a run-in that `colour` removes."""
-    name = _options.choice("errors", name, DISTRIBUTIONS)
+    name = checks.choice("errors", name, DISTRIBUTIONS)
     return DISTRIBUTIONS[name](rng, (rows, length + _BURN_IN))
 
 
@@ -49,8 +49,8 @@ def colour(
         for row in series:
             row *= np.sqrt(variance)
             variance = constant + news * row**2 + memory * variance
-    series[(len(series) + _BURN_IN) // 2 :] *= _options.number("variance_break", variance_break, 0)
-    series[1:] += _options.number("ma", ma) * series[:-1]
+    series[(len(series) + _BURN_IN) // 2 :] *= checks.number("variance_break", variance_break, 0)
+    series[1:] += checks.number("ma", ma) * series[:-1]
     if np.any(ar):
         for t in range(1, len(series)):
             series[t] += ar * series[t - 1]

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from .. import _options
-from .._input.numbers import check_size
-from .._types import Floats, Seed
+from breaktest._base import checks
+from breaktest._base.types import Floats, Seed
+from breaktest._data.numbers import check_size
+
 from ._noise import colour, innovations
 from ._sample import Sample, break_index
 
@@ -19,7 +20,7 @@ def _per_unit(rng: np.random.Generator, value: Range, n_units: int) -> Floats:
 
 
 def _shape(n_units: int, n_periods: int) -> tuple[int, int]:
-    shape = _options.whole("n_units", n_units, 1), _options.whole("n_periods", n_periods, 2)
+    shape = checks.whole("n_units", n_units, 1), checks.whole("n_periods", n_periods, 2)
     check_size(shape[0] * shape[1], "The panel")
     return shape
 
@@ -69,18 +70,18 @@ def short_panel(
     """
     generator = np.random.default_rng(rng)
     n_units, n_periods = _shape(n_units, n_periods)
-    ar, factor_ar = _options.number("ar", ar, -1, 1), _options.number("factor_ar", factor_ar, -1, 1)
+    ar, factor_ar = checks.number("ar", ar, -1, 1), checks.number("factor_ar", factor_ar, -1, 1)
     values = colour(
         innovations(generator, errors, n_units, n_periods), ar, ma, garch, variance_break
     )
     values *= np.sqrt(1 - ar**2) * np.exp(spread * generator.standard_normal((n_units, 1)))
-    _options.only_with(factor is not None, "a factor", factor_ar=factor_ar or None)
+    checks.only_with(factor is not None, "a factor", factor_ar=factor_ar or None)
     if factor is not None:
         common = colour(innovations(generator, factor, 1, n_periods), factor_ar)
         values += np.outer(
             _per_unit(generator, loadings, n_units), common * np.sqrt(1 - factor_ar**2)
         )
-    moved = round(_options.number("share", share, -1e-9, 1 + 1e-9) * n_units)
+    moved = round(checks.number("share", share, -1e-9, 1 + 1e-9) * n_units)
     return _shifted(values, _per_unit(generator, shift, moved), at)
 
 
@@ -108,10 +109,10 @@ def long_panel(
     n_units, n_periods = _shape(n_units, n_periods)
     shocks = innovations(generator, errors, n_units, n_periods)
     factor = innovations(generator, errors, 1, n_periods)[0]
-    factor_ar = _options.number("factor_ar", factor_ar, -1, 1)
+    factor_ar = checks.number("factor_ar", factor_ar, -1, 1)
     for t in range(1, len(factor) if factor_ar else 0):
         factor[t] = factor_ar * factor[t - 1] + np.sqrt(1 - factor_ar**2) * factor[t]
     shocks += np.outer(_per_unit(generator, loadings, n_units), factor)
     values = colour(shocks, _per_unit(generator, ar, n_units), ma, None, variance_break)
-    moved = round(_options.number("share", share, -1e-9, 1 + 1e-9) * n_units)
+    moved = round(checks.number("share", share, -1e-9, 1 + 1e-9) * n_units)
     return _shifted(values, _per_unit(generator, shift, moved), at)

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._errors import count_of, import_extra
-from .._results.document import Document, Listing
-from .._results.result import Report, Tabular
-from .._types import Floats
+from breaktest._base.errors import count_of, import_extra
+from breaktest._base.types import Floats
+from breaktest._presentation.document import Document, Listing
+from breaktest._results.result import Report, Tabular
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -103,7 +103,7 @@ class Study(Report, Tabular):
     def plot(self) -> "Figure":
         """The rates, with their Monte Carlo intervals."""
         pyplot = import_extra("matplotlib.pyplot", "plot")
-        from .._plots.rates import draw_study
+        from breaktest._presentation.rates import draw_study
 
         return draw_study(self, pyplot.figure)
 

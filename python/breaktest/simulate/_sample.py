@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from .. import _options
-from .._types import Floats
+from breaktest._base import checks
+from breaktest._base.types import Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,4 +16,4 @@ class Sample:
 
 
 def break_index(at: int | None, length: int) -> int:
-    return length // 2 if at is None else _options.whole("at", at, 1, length - 1)
+    return length // 2 if at is None else checks.whole("at", at, 1, length - 1)

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .. import _options
-from .._errors import InputError
-from .._input.numbers import MAX_VALUES
-from .._types import Floats, Seed
+from breaktest._base import checks
+from breaktest._base.errors import InputError
+from breaktest._base.types import Floats, Seed
+from breaktest._data.numbers import MAX_VALUES
+
 from ._noise import colour, innovations
 from ._sample import Sample, break_index
 
@@ -54,11 +55,11 @@ def regression(
         rng: A seed or a generator.
     """
     generator = np.random.default_rng(rng)
-    n, x_ar = _options.whole("n", n, 2, MAX_VALUES), _options.number("x_ar", x_ar, -1, 1)
+    n, x_ar = checks.whole("n", n, 2, MAX_VALUES), checks.number("x_ar", x_ar, -1, 1)
     dates = [break_index(each, n) for each in (at if isinstance(at, Sequence) else [at])]
     if dates != sorted(set(dates)):
         raise InputError("The dates in at= must increase.")
-    _options.only_with(
+    checks.only_with(
         regressor, "a regressor", slope=bool(np.any(slope)), heteroskedastic=heteroskedastic
     )
     levels, slopes = _regimes(shift, dates, n, "shift"), _regimes(slope, dates, n, "slope")
@@ -91,14 +92,14 @@ def autoregression(
     observations. The other options are as in `regression`.
     """
     generator = np.random.default_rng(rng)
-    n, run_in = _options.whole("n", n, 2, MAX_VALUES), 200
+    n, run_in = checks.whole("n", n, 2, MAX_VALUES), 200
     index = break_index(at, n)
     old, new = (
         np.atleast_1d(each).tolist() for each in (before, before if after is None else after)
     )
     shocks = innovations(generator, errors, 1, run_in + n)
     series = colour(shocks, 0.0, ma, garch)[0]
-    series[run_in + n // 2 :] *= _options.number("variance_break", variance_break, 0)
+    series[run_in + n // 2 :] *= checks.number("variance_break", variance_break, 0)
     y = series.tolist()
     for t in range(max(len(old), len(new)), len(y)):
         for lag, coefficient in enumerate(old if t < run_in + index else new, 1):

@@ -9,15 +9,16 @@ from typing import Any
 
 import numpy as np
 
-import breaktest
+from breaktest._base import checks
+from breaktest._base.errors import InputError
+from breaktest._base.progress import Progress
+from breaktest._base.release import version
+from breaktest._base.types import Seed
+from breaktest._numerics import core
+from breaktest._numerics.inference import AtMost, resolve_seed
+from breaktest._workflows.many.jobs import Runner
+from breaktest._workflows.many.procedure import Procedure, derive_seed
 
-from .. import _core, _options
-from .._errors import InputError
-from .._inference import AtMost, resolve_seed
-from .._many.jobs import Runner
-from .._many.procedure import Procedure, derive_seed
-from .._progress import Progress
-from .._types import Seed
 from ._checkpoint import Checkpoint, identity
 from ._rates import Study, summarise_runs
 from ._sample import Sample
@@ -56,8 +57,8 @@ def study(
         checkpoint: A file that keeps the finished runs, so that the same call resumes.
         options: Those of the test.
     """
-    runs, alpha = _options.whole("runs", runs, 1, 10**7), _options.number("alpha", alpha, 0, 1)
-    n_resamples = _options.whole("n_resamples", n_resamples, 1, _core.MAX_RESAMPLES)
+    runs, alpha = checks.whole("runs", runs, 1, 10**7), checks.number("alpha", alpha, 0, 1)
+    n_resamples = checks.whole("n_resamples", n_resamples, 1, core.MAX_RESAMPLES)
     if alpha * (n_resamples + 1) < 1:
         raise InputError(f"n_resamples={n_resamples} can never reject at {alpha:g}. Raise it.")
     if not callable(model):
@@ -74,7 +75,7 @@ def study(
     store = Checkpoint(checkpoint, seed)
     seed = store.seed if rng is None else seed
 
-    shared = identity([model, n_resamples, alpha, seed, breaktest.__version__])
+    shared = identity([model, n_resamples, alpha, seed, version()])
     tests = {name: identity([each.function, each.options]) for name, each in procedures.items()}
     spans = [range(i, min(i + _RUNS_PER_TASK, runs)) for i in range(0, runs, _RUNS_PER_TASK)]
 

@@ -1,0 +1,1 @@
+"""Errors, checks of options, type aliases and progress: what every layer uses."""

@@ -1,0 +1,1 @@
+"""Files and containers, as a checked series or panel."""

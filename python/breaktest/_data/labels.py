@@ -1,0 +1,70 @@
+"""The user's names for periods and units."""
+
+import datetime as dt
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from breaktest._base.types import Floats, Integers
+
+
+@dataclass(frozen=True, eq=False)
+class Labels:
+    """Labels in their own container (a range, an array or a pandas index), unboxed on demand."""
+
+    values: Any
+    name: str | None = None
+    keys: Floats | Integers | None = None
+    """An order that the user has fixed, as ordered categories do."""
+
+    @classmethod
+    def counted(cls, length: int) -> "Labels":
+        return cls(range(1, length + 1))
+
+    @classmethod
+    def of(cls, items: Any, name: str | None = None) -> "Labels":
+        """Keep each item as it is: NumPy would turn a mixed list into text."""
+        return cls(np.fromiter(items, object, len(items)), name)
+
+    @property
+    def are_positions(self) -> bool:
+        return isinstance(self.values, range)
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __getitem__(self, position: int | np.integer[Any]) -> Any:
+        label = self.values[int(position)]
+        if isinstance(label, np.datetime64) and np.datetime_data(label.dtype)[0] == "ns":
+            exact = label.astype("datetime64[us]")  # item() of nanoseconds is a bare integer
+            return exact.item() if exact == label else label
+        return label.item() if isinstance(label, np.generic) else label
+
+    def __iter__(self) -> Iterator[Any]:
+        return (self[position] for position in range(len(self)))
+
+    def take(self, positions: Integers | slice) -> "Labels":
+        values = self.values
+        if self.are_positions and not isinstance(positions, slice):
+            values = np.arange(values.start, values.stop)
+        keys = None if self.keys is None else self.keys[positions]
+        return Labels(values[positions], self.name, keys)
+
+    def text(self, position: int | np.integer[Any]) -> str:
+        return label_text(self[position])
+
+
+def label_text(label: Any) -> str:
+    if isinstance(label, dt.datetime) and label.time() == dt.time():
+        return label.date().isoformat()
+    if isinstance(label, float) and label.is_integer():
+        return str(int(label))
+    return str(label)
+
+
+def is_missing(label: Any) -> bool:
+    if label is None or label is np.ma.masked or type(label).__name__ == "NAType":
+        return True
+    return np.ndim(label) == 0 and bool(label != label)  # NaN and NaT differ from themselves

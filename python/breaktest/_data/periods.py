@@ -1,0 +1,130 @@
+"""The order of period labels in time, and gaps among them."""
+
+import datetime as dt
+import re
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from breaktest._base.errors import count_of, first_few
+
+from .dates import ambiguous_dates, date_readings, read_parts_of_years
+from .labels import Labels
+from .table import is_pandas
+
+TIME_NAMES = re.compile(
+    r"(.*[\W_])?(time|timestamp|datetime|date|period|year|yr|quarter|qtr|month|week|day|wave"
+    r"|jahr|monat|datum|ann[ée]e|mois|a[ñn]o|fecha)s?|t|(accident|calendar|policy|fiscal)year",
+    re.IGNORECASE,
+)
+_NUMBERED = re.compile(r"(\D*?)(\d+(?:\.\d+)?)(\D*)")
+
+
+@dataclass(frozen=True)
+class Timeline:
+    keys: Any
+    """Numbers or datetime64 values that sort as the labels do in time."""
+    is_calendar: bool
+    """Whether the labels can only be times: dates, months or years, unlike 1, 2, 3."""
+
+
+def read_timeline(labels: Labels) -> Timeline | None:
+    """None when the labels have no order that can be trusted."""
+    if labels.keys is not None:
+        return Timeline(labels.keys, False)
+    values = labels.values
+    if is_pandas(values, "PeriodIndex"):
+        return Timeline(values.asi8, True)
+    if is_pandas(values, "DatetimeIndex"):
+        return Timeline((values.tz_convert(None) if values.tz else values).to_numpy(), True)
+    array = np.asarray(values)
+    if array.dtype.kind in "Mm":
+        return Timeline(array, True)
+    items = array.tolist() if array.dtype.kind in "OUT" else None
+    if array.dtype.kind in "fiu":
+        return _from_numbers(array)
+    if not items:
+        return None
+    if all(isinstance(item, Real) for item in items):
+        return _from_numbers(np.array(items))
+    if all(isinstance(item, dt.date) for item in items):
+        return _from_dates(items)
+    return _from_text([str(item).strip() for item in items], labels.name)
+
+
+def _from_numbers(numbers: Any) -> Timeline:
+    low, high = numbers.min(), numbers.max()
+    if low >= 150001 and high <= 220012:  # 202001
+        year, month = np.divmod(numbers, 100)
+        if np.isin(month, range(1, 13)).all():
+            return Timeline(year * 12 + month, True)
+    if low >= 15000101 and high <= 22001231:  # 20200131
+        if (readings := date_readings([f"{n:.0f}" for n in numbers])) and not (numbers % 1).any():
+            return _from_dates(readings["ymd"])
+    return Timeline(numbers, bool(low >= 1500 and high <= 2200))
+
+
+def _from_dates(dates: list[Any]) -> Timeline:
+    naive = [
+        date.astimezone(dt.UTC).replace(tzinfo=None) if getattr(date, "tzinfo", None) else date
+        for date in dates
+    ]
+    return Timeline(np.array(naive, dtype="datetime64[us]"), True)
+
+
+def _from_text(texts: list[str], name: str | None) -> Timeline | None:
+    if parts := read_parts_of_years(texts):  # first, since 01.2020 is a number too
+        return Timeline(np.array(parts), True)
+    try:
+        numbers = np.array(texts, dtype=float)
+        return _from_numbers(numbers) if np.isfinite(numbers).all() else None
+    except ValueError:
+        pass
+    timelines = [_from_dates(dates) for dates in date_readings(texts).values()]
+    if len({np.argsort(timeline.keys).tobytes() for timeline in timelines}) > 1:
+        raise ambiguous_dates(
+            f"column {name!r}" if name else "the labels",
+            texts[0],
+            'Convert them to dates, or read the file with date_order="dmy" or "mdy".',
+        )
+    if timelines:  # both readings sort alike; the one with even steps reports no false gaps
+        return min(timelines, key=lambda timeline: len(_gaps(np.sort(timeline.keys))))
+    if all(re.fullmatch(r"\d{4}[-/–](\d\d|\d{4})", text) for text in texts):  # 2019/20
+        return _from_numbers(np.array([int(text[:4]) for text in texts]))
+    matches = [match for text in texts if (match := _NUMBERED.fullmatch(text))]
+    if len(matches) == len(texts) and len({(m[1], m[3]) for m in matches}) == 1:  # "Week 7"
+        numbered = _from_numbers(np.array([float(match[2]) for match in matches]))
+        prefix = matches[0][1].strip(" _-")
+        years = numbered.is_calendar and prefix.lower() in {"y", "x", "ay", "cy", "fy", "uy"}
+        return Timeline(numbered.keys, years or bool(TIME_NAMES.fullmatch(prefix)))
+    return None
+
+
+def _gaps(keys: Any) -> Any:
+    """Positions in sorted keys after which an otherwise regular series skips a step."""
+    if keys.dtype.kind == "M" and len(keys) > 1:
+        days = keys.astype("datetime64[D]")
+        if np.diff(days).astype(int).min() >= 26:
+            keys = days.astype("datetime64[M]")
+        elif (days == keys).all() and np.is_busday(days).all():
+            keys = np.busday_count(days[0], days)
+    steps = np.diff(keys).astype(float)
+    if len(steps) < 2 or steps.min() <= 0:
+        return []
+    multiples = steps / steps.min()
+    skips = multiples > 1.5
+    regular = skips.mean() <= 0.34 and np.abs(multiples - multiples.round()).max() < 0.05
+    return np.flatnonzero(skips) if regular else []
+
+
+def gap_notes(sorted_keys: Any, labels: Labels) -> list[str]:
+    gaps = _gaps(sorted_keys)
+    if not len(gaps):
+        return []
+    places = (f"between {labels.text(gap)} and {labels.text(gap + 1)}" for gap in gaps)
+    return [
+        f"The periods are regular but for {count_of(len(gaps), 'gap')}: "
+        f"{first_few(places, len(gaps), 3)}. The test treats them as consecutive."
+    ]

@@ -1,0 +1,59 @@
+"""Limits that are weighted sums of chi-squared variables."""
+
+import cmath
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from breaktest._base.types import Floats
+
+from .law import Law, find_root
+
+
+def weighted_chi_squares(weights: Floats, dimension: int, constant: float = 0.0) -> Law:
+    """The law of constant + sum of weight * chi2(dimension).
+
+    The moment generating function is inverted along a ray from its saddle point, where nothing
+    cancels, so the far tail keeps its relative accuracy.
+    """
+    pole = 0.5 / float(weights.max())
+    nodes = np.arange(-3.6, 3.6, 0.05)  # the exp-sinh rule
+    lengths = np.exp(np.sinh(nodes) * 2)
+    steps = lengths * np.cosh(nodes) * 2 * 0.05
+    direction = cmath.exp(1.2j)
+
+    def tail(statistic: float) -> float:
+        x = statistic - constant
+        if x <= 1e-9:
+            return 1.0
+        if x * pole > 5000:
+            return 0.0
+
+        def slope(s: float) -> float:
+            return dimension * float((weights / (1 - 2 * s * weights)).sum()) - x - 1 / s
+
+        saddle = find_root(slope, 1e-12, pole * (1 - 1e-9))
+        curvature = 2 * dimension * ((weights / (1 - 2 * saddle * weights)) ** 2).sum() + saddle**-2
+        step = direction / math.sqrt(curvature)
+        s = saddle + step * lengths
+        exponent = -dimension / 2 * np.log(1 - 2 * s[:, None] * weights).sum(axis=1) - s * x
+        return float((np.exp(exponent) / s @ steps * step).imag / math.pi)
+
+    return Law(tail)
+
+
+@lru_cache(maxsize=64)
+def ave_f(dimension: int, start: float, stop: float) -> Law:
+    """The weights are the standardized bridge's eigenvalues, by Nyström's method."""
+    t = start + (stop - start) * (np.arange(300) + 0.5) / 300
+    logit = np.log(t / (1 - t))
+    weights = np.linalg.eigvalsh(np.exp(-np.abs(logit[:, None] - logit) / 2) / len(t))
+    return weighted_chi_squares(weights[-60:], dimension, dimension * float(weights[:-60].sum()))
+
+
+@lru_cache(maxsize=64)
+def mean_squared_bridge(dimension: int) -> Law:
+    """The Cramér-von Mises law, whose weights 1 / (pi k)^2 add up to 1/6."""
+    weights = (math.pi * np.arange(1.0, 101)) ** -2
+    return weighted_chi_squares(weights, dimension, dimension * (1 / 6 - float(weights.sum())))

@@ -1,0 +1,48 @@
+"""Our bootstrap for a persistent series, where fixed regressors reject too often."""
+
+from functools import partial
+
+import numpy as np
+
+from breaktest._base.types import Floats, Integers
+from breaktest._numerics import core
+from breaktest._numerics.linear.autoregressive import correct_bias, keep_stationary
+from breaktest._numerics.linear.regimes import Partition
+
+from .bootstraps import Draw, weigh_dates
+
+
+def is_persistent(partition: Partition) -> bool:
+    """For this length. The lags' coefficients are averaged over regimes: a break inflates them."""
+    model, regimes = partition.model, partition.regimes
+    change = sum(each.change * (each.stop - each.start) for each in regimes) / model.n
+    total = (model.coefficients + model.transform @ change)[-len(model.series.names) :].sum()
+    # Beyond these bounds the size of the wild bootstrap stayed under 7% in simulations.
+    return bool(model.n * max(1 - total, 0) ** 2 < (40 if model.has_intercept else 20))
+
+
+def _shocks(partition: Partition) -> Floats:
+    """The no-break residuals, unless they hold a huge step that every replicate would repeat.
+
+    Removing a break that chance could have made would reject too often in a short series.
+    """
+    if partition.leaves_at_most(0.3) and not partition.is_exact:
+        return partition.residuals
+    return partition.model.residuals
+
+
+def rebuilding(partition: Partition, searched: Integers, beta: float | None, ddof: int) -> Draw:
+    """Random signs on the residuals, run through the bias-corrected no-break autoregression."""
+    model, shocks = partition.model, _shocks(partition)
+    series, intercept = model.series, model.has_intercept
+    order = len(series.names)
+    fitted = model.coefficients[None, -order:]
+    ar = keep_stationary(correct_bias(fitted, model.n, intercept), model.n)[0]
+    start = (series.x[::-1, 0] - intercept * series.y.mean()) / model.scale
+    if beta is None:
+        weights: Floats = np.zeros(model.n + 1)
+        weights[searched] = 1
+    else:
+        weights = weigh_dates(model.n, order, beta)
+    kind = intercept, beta is not None, ddof
+    return partial(core.resample_recursion, ar, start, shocks, weights, *kind)

@@ -1,0 +1,154 @@
+"""find_breaks."""
+
+from typing import Any
+
+from breaktest._base import checks
+from breaktest._base.errors import InputError, count_of
+from breaktest._base.progress import Progress
+from breaktest._base.types import Seed
+from breaktest._data.series import read_series
+from breaktest._numerics import core
+from breaktest._numerics.inference import Stepwise
+from breaktest._numerics.linear.autoregressive import choose_order
+from breaktest._numerics.linear.criteria import beyond_doubt, bic
+from breaktest._numerics.linear.intervals import describe
+from breaktest._numerics.linear.model import count_coefficients, fit_model
+from breaktest._numerics.linear.regimes import Partition, fit_partition
+from breaktest._numerics.linear.trimming import check_trim, segment_lengths
+from breaktest._procedures.regression.diagnostics import persistence_notes
+from breaktest._procedures.regression.options import Options, default_bandwidth
+from breaktest._procedures.regression.test import error_model
+from breaktest._results.segmentation import Segmentation
+
+from .sequential import SequentialTests
+
+
+def find_breaks(
+    y: Any,
+    x: Any = None,
+    *,
+    data: Any = None,
+    time: Any = None,
+    n_breaks: int | None = None,
+    max_breaks: int = 5,
+    trim: float = 0.15,
+    criterion: str = "auto",
+    intercept: bool | None = None,
+    variance: str = "ar",
+    bandwidth: float | None = None,
+    order: int | None = None,
+    n_resamples: int | None = None,
+    alpha: float = 0.05,
+    rng: Seed = None,
+    workers: int | None = None,
+    missing: str = "raise",
+    progress: bool | None = None,
+) -> Segmentation:
+    """Date several breaks in a mean or a regression by exact least squares (Bai and Perron).
+
+    Args:
+        y: As for `regression_test`, like `x`, `data`, `time` and `intercept`.
+        n_breaks: The number of breaks, if it is known.
+        max_breaks: The most breaks to consider otherwise.
+        trim: The shortest regime, as a share or a count.
+        criterion: How to choose their number. "sequential" tests l against l + 1 breaks from
+            l = 0; "auto" starts from the breaks that are beyond doubt; "bic" presumes independent
+            errors.
+        variance: "ar", "iid" or "bartlett": what tests, intervals and standard errors allow for,
+            with `bandwidth` and `order` as for `regression_test`.
+        n_resamples: The most replicates in one test; by default enough for its level.
+        alpha: The level of each sequential test.
+        rng: As for `short_panel_test`, like `workers` and `progress`.
+        missing: "raise", or "drop" to leave out incomplete rows.
+    """
+    inference = Stepwise(n_resamples, alpha, rng, workers, progress)
+    criterion = checks.choice("criterion", criterion, ("auto", "sequential", "bic"))
+    max_breaks = checks.whole("max_breaks", max_breaks, 0)
+    if n_breaks is not None:
+        max_breaks = n_breaks = checks.whole("n_breaks", n_breaks, 0)
+        checks.only_with(False, "n_breaks unset", criterion=criterion != "auto")
+    errors = {"variance": variance, "bandwidth": bandwidth, "order": order}
+    checks.choice("variance", variance, ("ar", "iid", "bartlett"))
+    options = Options(method="asymptotic", variance=variance, bandwidth=bandwidth, order=order)
+    if len(set(ends := check_trim(trim))) > 1:
+        raise InputError(f"trim is the shortest regime: one share or count, not {trim!r}.")
+    series = read_series(y, x, data, time, intercept, missing)
+    min_length = segment_lengths(series, count_coefficients(series), ends)[0]
+    model = fit_model(series)
+    if n_breaks is not None and (n_breaks + 1) * min_length > model.n:
+        raise InputError(
+            f"{count_of(n_breaks + 1, 'regime')} of at least {min_length:,} do not fit in "
+            f"{series.size_text()}. Use a smaller trim, or a smaller n_breaks."
+        )
+    with Progress(inference.progress, "Dating") as report:
+        execution = core.Execution(inference.workers, report)
+        dates, skipped = core.best_partitions(
+            model.q, model.residuals, min_length, min(max_breaks, model.n), execution
+        )
+    if len(dates) <= (min(max_breaks, 1) if n_breaks is None else n_breaks):
+        raise InputError(
+            "In every such partition, a regressor is constant or collinear within a regime. "
+            "Remove it, or ask for fewer breaks."
+        )
+    partitions = [fit_partition(model, each) for each in dates]
+    criteria = [bic(each) for each in partitions]
+    tests = SequentialTests(min_length, errors, inference)
+    notes = [*series.notes]
+    settings: dict[str, Any] = {
+        "n_breaks": n_breaks,
+        "criterion": None if n_breaks is not None else criterion,
+    }
+    if n_breaks is not None:
+        count = n_breaks
+    elif criterion == "bic":
+        count = criteria.index(min(criteria))
+    else:
+        count = beyond_doubt(partitions, min_length) if criterion == "auto" else 0
+        settings["beyond_doubt"] = count
+        while tests.finds_more(partitions[count]) and count + 1 < len(partitions):
+            count += 1
+        settings |= {"alpha": inference.alpha, "seed": inference.seed, "n_resamples": n_resamples}
+
+    chosen = partitions[count]
+    if variance == "ar" and order is None:
+        options.order = 1 if chosen.is_exact else choose_order(chosen.residuals)
+    if variance == "bartlett":
+        options.bandwidth = options.bandwidth or default_bandwidth(model.n)
+    described = describe(chosen, error_model(options))
+    corrected = variance != "iid" and criterion != "bic"
+    notes += described.notes + _search_notes(
+        chosen, min_length, skipped, n_breaks is None and 0 < count == len(dates) - 1
+    )
+    notes += persistence_notes(chosen, corrected, 'Use variance="ar" and criterion="auto".')
+    settings |= {"max_breaks": len(dates) - 1, "trim": ends[0], "min_length": min_length}
+    settings |= {name: getattr(options, name) for name in errors}
+    return Segmentation(
+        described.breaks,
+        described.segments,
+        tuple(tests.rows),
+        tuple(tuple(int(series.index(date)) for date in each) for each in dates),
+        tuple(float(p.residuals @ p.residuals * model.scale**2) for p in partitions),
+        tuple(criteria),
+        settings | {"intercept": model.has_intercept, "missing": missing, "rows_used": model.n},
+        tuple(notes),
+        described.view,
+    )
+
+
+def _search_notes(chosen: Partition, min_length: int, skipped: bool, at_most: bool) -> list[str]:
+    notes = []
+    if skipped:
+        notes.append(
+            "Skipped the segments that have too low a rank: a regressor is constant or collinear "
+            "within them."
+        )
+    if at_most:
+        notes.append(
+            "No more breaks were allowed. To look for more, raise max_breaks= and lower trim=."
+        )
+    elif min_length > 1 and any(r.stop - r.start == min_length for r in chosen.regimes):
+        notes.append(
+            f"A regime has just the least length allowed, {min_length:,}, so a break may lie "
+            "nearer to the edge or to another break. Try a smaller trim."
+        )
+    return notes

@@ -1,0 +1,124 @@
+"""Common factors whose dependence over time differs from that of the units' own noise.
+
+A unit's autoregression whitens the mix of the two, and leaves each of them correlated. The factor's
+part then adds up over the units and passes for a break. So it becomes a unit of its own.
+"""
+
+import math
+
+import numpy as np
+
+from breaktest._base.types import Floats
+from breaktest._data.numbers import centred, row_blocks
+from breaktest._data.series import read_series
+from breaktest._numerics import core
+from breaktest._numerics.linear.autoregressive import correct_bias, lagged_products, whiten
+from breaktest._numerics.linear.criteria import beyond_doubt
+from breaktest._numerics.linear.model import fit_model
+from breaktest._numerics.linear.regimes import fit_partition
+
+from .sieve import Sieve
+from .steps import Steps, fit_steps
+
+_MOST = 3
+_STEPS = (
+    "The units' common path has several steps, which can hide each other from a test for one "
+    "break. Use find_panel_breaks."
+)
+_CYCLE = (
+    "The units share a common factor that seems to persist over time, so it was whitened apart. "
+    "A slow common cycle is still hard to tell from a break: distrust a narrow verdict."
+)
+
+
+def _leading_paths(steps: Steps) -> tuple[Floats, Floats]:
+    """The largest principal components' variances and paths, by subspace iteration."""
+    n = steps.values.shape[1]
+    paths = np.random.default_rng(0).standard_normal((n, _MOST + 2))
+    for _ in range(6):
+        basis = np.linalg.qr(paths)[0]
+        paths = np.zeros_like(basis)
+        for _, rest in steps.residuals():
+            paths += rest.T @ (rest @ basis)
+    variances, rotation = np.linalg.eigh(basis.T @ paths / n)
+    return variances[::-1][:_MOST], (basis @ rotation)[:, ::-1][:, :_MOST]
+
+
+def find_loadings(steps: Steps, sieve: Sieve) -> tuple[Floats, list[str]]:
+    """A column of loadings for each factor that needs whitening apart, and notes on them."""
+    (n_units, n), count = steps.values.shape, int(steps.noisy.sum())
+    loadings = np.zeros((n_units, _MOST))
+    if count < 4 or n < 20:
+        return loadings[:, :0], []
+    variances, paths = _leading_paths(steps)
+    whitened = np.zeros((_MOST, n))
+    for rows, rest in steps.residuals():
+        loadings[rows] = rest @ paths
+        whitened += loadings[rows].T @ whiten(rest, sieve.ar[rows])
+    # Independent units reach the Marchenko-Pastur edge, which serial dependence moves up.
+    memory = max(float(np.median(sieve.long_run[steps.noisy])), 1.0)
+    edge = (1 + math.sqrt(count * memory / n)) ** 2
+    lag_one = (whitened[:, 1:] * whitened[:, :-1]).sum(1) / ((whitened**2).sum(1) + 1e-300)
+    # Little evidence of persistence is asked for, since a needless separation costs little.
+    chosen = (variances > edge) & ((lag_one + 2 / n) * math.sqrt(n) > 0.5)
+    loadings = loadings[:, chosen] / np.linalg.norm(loadings[:, chosen], axis=0)
+    # The breaks that are left beside the fitted one look like a persistent factor too.
+    cycles = [not _has_steps(steps, each) for each in loadings.T]
+    return loadings[:, cycles], [_CYCLE] * any(cycles) + [_STEPS] * (not all(cycles))
+
+
+def _scales(steps: Steps) -> Floats:
+    """What brings each unit's residuals to variance 1; zero for a constant unit."""
+    spread = np.where(
+        steps.noisy, steps.spread * np.sqrt(np.abs(1 - steps.explained)), steps.spread
+    )
+    return (spread > 0) / np.where(spread > 0, spread, 1)
+
+
+def _has_steps(steps: Steps, loadings: Floats) -> bool:
+    weights, values = loadings * _scales(steps), steps.values
+    model = fit_model(read_series(sum(weights[r] @ centred(values[r]) for r in row_blocks(values))))
+    least = math.ceil(0.15 * model.n)
+    dates, _ = core.best_partitions(model.q, model.residuals, least, 4, core.Execution(1))
+    return beyond_doubt([fit_partition(model, each) for each in dates], least) >= 2
+
+
+def _weights_across(factors: Steps) -> Floats:
+    """How far to go from slopes fitted around the break to slopes fitted across it.
+
+    The first leak a factor's step into the units, and the second take a part of their own away.
+    If its step explains a share r of the factor, weight w scales the variance of the units' steps
+    by (1 - w r)^2 / (1 - r). That should be the replicates' 1 - r', with r' the whitened share.
+    """
+    n = factors.values.shape[1]
+    lag_one = np.zeros(len(factors.values))
+    for rows, rest in factors.residuals():
+        lag_one[rows] = correct_bias(lagged_products(rest, 1)[:, 1:] / n, n, 2)[:, 0].clip(0, 1)
+    share = factors.explained.clip(1e-6, 1)
+    whitened = share * (1 - lag_one) / (1 + lag_one)
+    taken = 1 - np.sqrt((1 - share) * (1 - whitened))
+    # A step far beyond chance must stay in the units, or whitening the factor would hide it.
+    return np.minimum(taken, 0.45) / share
+
+
+def separate(steps: Steps, loadings: Floats) -> tuple[Floats, int]:
+    """The units without the factors, then the factors; and the number of rows that those take.
+
+    Each factor is repeated root N times, so that it weighs about as much as all the units' noise.
+    """
+    values, noisy = steps.values, steps.noisy
+    n_units, n = values.shape
+    copies = math.isqrt(int(noisy.sum()))
+    apart = np.empty((n_units + copies * loadings.shape[1], n))
+    units = apart[:n_units]
+    scales = _scales(steps)
+    for rows in row_blocks(values):
+        units[rows] = centred(values[rows]) * scales[rows, None]
+    factors = loadings.T @ units
+    across = units @ np.linalg.pinv(factors) * noisy[:, None]
+    slopes = loadings + _weights_across(fit_steps(factors, steps.index)) * (across - loadings)
+    for rows in row_blocks(values):
+        units[rows] -= slopes[rows] @ factors
+    units[noisy & (np.einsum("it,it->i", units, units) < 1e-12 * n)] = 0  # all factor, no noise
+    apart[n_units:] = np.repeat(factors, copies, axis=0)
+    return apart, len(apart) - n_units

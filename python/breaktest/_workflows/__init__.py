@@ -1,0 +1,1 @@
+"""Procedures run many times or over time: screens, studies and monitors."""

@@ -1,0 +1,159 @@
+"""screen."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from breaktest._base import checks
+from breaktest._base.errors import InputError, count_of
+from breaktest._base.progress import Progress
+from breaktest._base.types import Floats, Seed
+from breaktest._data.labels import label_text
+from breaktest._data.table import reading_notes
+from breaktest._numerics import core
+from breaktest._numerics.inference import ENOUGH, AtMost, resolve_seed
+from breaktest._results.screening import Screening, ScreeningRow
+from breaktest._workflows.many.jobs import Runner
+from breaktest._workflows.many.procedure import Input, Procedure, derive_seed
+
+from .inputs import read_inputs
+
+_FIRST_ROUND = 9999
+
+
+def screen(
+    data: Any,
+    *,
+    test: Any,
+    by: Any = None,
+    executor: Any = None,
+    alpha: float = 0.05,
+    fdr: str = "bh",
+    n_resamples: int | None = None,
+    rng: Seed = None,
+    workers: int | None = None,
+    progress: bool | None = None,
+    **options: Any,
+) -> Screening:
+    """Run one test on many series or panels, and control the false discovery rate.
+
+    Args:
+        data: A mapping from names to inputs, where `(y, x)` is a regression; a frame grouped by
+            `by`; or a wide frame with a series in each column.
+        test: "regression", "autoregression", "short_panel" or "long_panel", or the function.
+        by: The column, or columns, that tell the groups apart.
+        executor: A `concurrent.futures.Executor` or a Dask client; by default local threads.
+        alpha: The expected share of false discoveries among all discoveries.
+        fdr: "bh" (Benjamini and Hochberg), or "by" (Benjamini and Yekutieli), which is stricter
+            and holds under any dependence among the series.
+        n_resamples: The most replicates for one series; by default enough for a lone discovery.
+        rng: A seed or a `numpy.random.Generator`. Each series' seed follows from it and the name.
+        workers: Local threads; by default the usable CPUs.
+        progress: Whether to show a bar; by default after a second, in a terminal or notebook.
+        options: Those of the test. In a frame, `value` or `formula` names a series' response.
+    """
+    alpha, fdr = checks.number("alpha", alpha, 0, 1), checks.choice("fdr", fdr, ("bh", "by"))
+    runner, seed = Runner(executor, workers), resolve_seed(rng)
+    named, procedure = read_inputs(data, by, Procedure.of(test, options))
+    n_resamples = procedure.options.pop("n_resamples", n_resamples)
+    strictest = alpha / len(named) / (1 + math.log(len(named)) if fdr == "by" else 1)
+    if n_resamples is None:
+        most = min(max(math.ceil(10 / strictest), _FIRST_ROUND), core.MAX_RESAMPLES)
+    else:
+        most = checks.whole("n_resamples", n_resamples, 1, core.MAX_RESAMPLES)
+
+    found: dict[int, ScreeningRow] = {}
+    undecided, limit = list(range(len(named))), min(most, _FIRST_ROUND)
+    while undecided:
+        job = _Job(procedure, alpha, seed, limit)
+        with Progress(progress, "Screening") as report:
+            for done, (i, row) in enumerate(runner.run(job, [named[i] for i in undecided]), 1):
+                found[undecided[i]] = row
+                report(done / len(undecided))
+        rows = [found[i] for i in range(len(named))]
+        undecided = _need_more(rows, alpha, fdr) if limit < most else []
+        limit = min(10 * limit + 9, most)
+    _raise_bad_option(rows, procedure)
+
+    rows = [
+        row if row.error else replace(row, qvalue=q, reject=q <= alpha)
+        for row, q in zip(rows, _qvalues([row.pvalue for row in rows], fdr).tolist(), strict=True)
+    ]
+    rows = [row if row.reject else replace(row, breaks=()) for row in rows]
+    notes = reading_notes(data)
+    if (most + 1) * strictest < 1 and any(r.n_resamples == most and not r.reject for r in rows):
+        notes.append(
+            f"{count_of(most, 'replicate')} limit the discoveries. Leave n_resamples= out."
+        )
+    settings = {"test": procedure.name, "alpha": alpha, "fdr": fdr, "n_resamples": most}
+    plain = {k: v for k, v in procedure.options.items() if isinstance(v, str | int | float)}
+    return Screening(tuple(rows), plain | settings | {"seed": seed}, tuple(notes))
+
+
+@dataclass(frozen=True)
+class _Job:
+    procedure: Procedure
+    alpha: float
+    seed: int
+    limit: int
+
+    def __call__(self, item: tuple[Any, Input]) -> ScreeningRow:
+        name, given = item
+        seed = derive_seed(self.seed, label_text(name))
+        try:
+            result = self.procedure.run(
+                given, n_resamples=AtMost(self.limit), alpha=self.alpha, rng=seed
+            )
+        except InputError as error:
+            return ScreeningRow(name, error=str(error))
+        except Exception as error:  # one odd series must not cost the others their answers
+            return ScreeningRow(name, error=f"{type(error).__name__}: {error}")
+        if not hasattr(result, "null_distribution"):
+            raise InputError(f"{self.procedure.name} gives no single p-value. Screen with a test.")
+        replicates = result.null_distribution
+        return ScreeningRow(
+            name,
+            result.statistic,
+            result.pvalue,
+            breaks=result.breaks,
+            n_resamples=0 if replicates is None else len(replicates),
+            seed=seed,
+            notes=result.notes,
+        )
+
+
+def _qvalues(pvalues: list[float | None], fdr: Any) -> Floats:
+    from scipy.stats import false_discovery_control
+
+    values = np.array(pvalues, dtype=float)
+    if (known := ~np.isnan(values)).any():
+        values[known] = false_discovery_control(values[known], method=fdr)
+    return values
+
+
+def _need_more(rows: list[ScreeningRow], alpha: float, fdr: str) -> list[int]:
+    """The series that more replicates could still decide either way.
+
+    A run that was cut short can at worst meet only extreme replicates from there on, which bounds
+    its final p-value. Once those bounds are discoveries, the full runs would find the same ones.
+    """
+    bounds, unfinished = [row.pvalue for row in rows], []
+    for i, row in enumerate(rows):
+        if row.pvalue is not None and row.n_resamples >= _FIRST_ROUND:
+            extreme = round(row.pvalue * (row.n_resamples + 1)) - 1
+            if row.pvalue != ENOUGH / row.n_resamples and extreme < ENOUGH:
+                bounds[i] = ENOUGH / (row.n_resamples + ENOUGH - extreme)
+                unfinished.append(i)
+    qvalues = _qvalues(bounds, fdr)
+    return [i for i in unfinished if qvalues[i] > alpha]
+
+
+def _raise_bad_option(rows: list[ScreeningRow], procedure: Procedure) -> None:
+    """An option that fails every series in the same way is the caller's mistake."""
+    errors = {row.error for row in rows}
+    if len(errors) == 1 and (error := errors.pop()):
+        if error.replace("=", " ").split()[0] in procedure.parameters - {"data"}:
+            if "=" in error.split()[0] or error.split()[0] in procedure.options:
+                raise InputError(error)
