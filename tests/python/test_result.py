@@ -45,7 +45,7 @@ def test_a_result_is_frozen_and_survives_pickle_and_json(result):
 def test_the_summary_reads_as_words(result):
     text = str(result)
     assert "Break found between 2020-01-03 and 2020-01-04" in text
-    assert "8 units × 6 periods" in text
+    assert "8 units x 6 periods" in text
     assert "Monte Carlo error" in text
     assert "&lt;b&gt;x" in result._repr_html_()
     assert "<b>" not in result._repr_html_()

@@ -10,7 +10,7 @@ from typing import Any
 
 from breaktest._base.errors import InputError, first_few, import_extra
 from breaktest._data.files.read import read_table
-from breaktest._presentation.document import printable
+from breaktest._presentation.wording import printable
 from breaktest._procedures import load_procedure
 
 from .arguments import in_flag_terms
@@ -127,10 +127,10 @@ def _render(result: Any, document: Any, repeat: str, arguments: Namespace) -> di
     from breaktest._presentation.figure import render
     from breaktest._presentation.report import report_page
 
-    contents = {}
+    chart, contents = result._chart(), {}
     if arguments.plot is not None:
-        contents[arguments.plot] = render(result, _suffix(arguments.plot))
+        contents[arguments.plot] = render(chart, _suffix(arguments.plot))
     if arguments.report is not None:
-        page = report_page(document, render(result, "svg"), result.settings, repeat)
+        page = report_page(document, render(chart, "svg"), result.settings, repeat)
         contents[arguments.report] = page.encode(errors="replace")
     return contents

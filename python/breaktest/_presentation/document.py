@@ -4,6 +4,8 @@ import textwrap
 from dataclasses import dataclass
 from html import escape
 
+from .wording import for_console
+
 
 @dataclass(frozen=True)
 class Listing:
@@ -12,7 +14,7 @@ class Listing:
     rows: list[list[str]]
 
     def lines(self) -> list[str]:
-        rows = [[printable(cell) for cell in row] for row in [self.header, *self.rows]]
+        rows = [[for_console(cell) for cell in row] for row in [self.header, *self.rows]]
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         return [
             "  ".join(["", row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]).rstrip()
@@ -38,9 +40,9 @@ class Document:
     def text(self) -> str:
         width = max(len(name) for name, _ in self.facts) + 2
         lines = [self.title, "", _wrap(self.verdict), ""]
-        lines += [f"  {name:<{width}}{printable(value)}" for name, value in self.facts]
+        lines += [f"  {name:<{width}}{for_console(value)}" for name, value in self.facts]
         for listing in self.listings:
-            lines += ["", printable(listing.caption), *listing.lines()]
+            lines += ["", for_console(listing.caption), *listing.lines()]
         if self.notes:
             lines += ["", "Notes", *(_wrap(note, "  - ", "    ") for note in self.notes)]
         return "\n".join(lines)
@@ -62,12 +64,7 @@ class Document:
         )
 
 
-def printable(text: str) -> str:
-    """Control characters in a name must not steer the terminal."""
-    return "".join(each if each.isprintable() else " " for each in text)
-
-
 def _wrap(text: str, first: str = "", later: str = "") -> str:
     return textwrap.fill(
-        printable(text), 92, initial_indent=first, subsequent_indent=later, break_on_hyphens=False
+        for_console(text), 92, initial_indent=first, subsequent_indent=later, break_on_hyphens=False
     )

@@ -1,127 +1,156 @@
-"""The figure of a result: its data, the units that moved, its path and its null distribution."""
+"""Draws a chart with matplotlib."""
 
 import io
-import math
 import textwrap
 import warnings
-from collections.abc import Callable, Sequence
-from itertools import pairwise
+from collections.abc import Callable
 from typing import Any
 
 import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
-from breaktest._base.types import Floats
+from breaktest._data.labels import Labels
 from breaktest._numerics import core
-from breaktest._results.parts import Break
-from breaktest._results.summary import number_text, pvalue_text
 
-from .axes import ALERT, AS_TEXT, DATA, FIT, draw_line, label_periods, short, tidy
+from .chart import Chart, Curve, Histogram, Level, MarkedDate, Plot, Rates, Role
+from .wording import number_text, printable
 
-_LEGEND = {"fontsize": 8, "frameon": False}
+# Names from the data are never formulas, whatever dollar signs they hold.
+_AS_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}
+_BLUE, _BLACK, _RED = "#4c72b0", "#222222", "#c44e52"
+_STYLES: dict[Role, dict[str, Any]] = {
+    "data": {"color": _BLUE, "linewidth": 1},
+    "fit": {"color": _BLACK, "linewidth": 1.3},
+    "limit": {"color": _RED, "linewidth": 1, "linestyle": "--"},
+    "reference": {"color": _BLACK, "linewidth": 1, "linestyle": ":"},
+    "points": {"color": _BLUE, "linestyle": "", "marker": "."},
+    "flagged": {"color": _RED, "linestyle": "", "marker": "."},
+}
+_LEGENDS: dict[str, dict[str, Any]] = {
+    "above": {"loc": "lower right", "bbox_to_anchor": (1, 1), "ncols": 5, "borderaxespad": 0},
+    "inside": {"loc": "best"},
+}
+_WIDTH_INCHES, _WIDTH_CHARACTERS = 9, 105  # the same width, in tick labels of 8 points
+_MOST_POINTS = 4000  # over three to a pixel of a saved figure
 
 
-def draw(result: Any, new_figure: Callable[..., Figure] = Figure) -> Figure:
-    view = result._view
-    evidence = [
-        panel for field, panel in _EVIDENCE.items() if getattr(result, field, None) is not None
-    ]
-    heights = [2.9] + [1.6] * bool(view.movers) + [2.3] * bool(evidence)
-    figure = new_figure(figsize=(9, sum(heights) + 0.4), layout="constrained")
-    rows = figure.add_gridspec(len(heights), height_ratios=heights)
-    verdict = result._document().verdict.split(". ")[0].rstrip(".")
-    title = textwrap.fill(short(verdict, 200), 100)
-    figure.suptitle(title, x=0.01, ha="left", fontsize=12, fontweight="bold", **AS_TEXT)
-
-    axes = figure.add_subplot(rows[0])
-    _draw_regimes(axes, view.observed, view.fitted, result.breaks)
-    label_periods(axes, view.periods, 110)
-    tidy(axes, f"Mean of {len(result.segments):,} units" if view.movers else "Data")
-    axes.set_ylabel(short(view.name), fontsize=9, **AS_TEXT)
-    axes.set_xlabel(short(str(view.periods.name or "period")), fontsize=9, **AS_TEXT)
-    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=4, borderaxespad=0, **_LEGEND)
-    if view.movers:
-        cells = rows[1].subgridspec(1, len(view.movers))
-        for i, (name, values, fitted) in enumerate(view.movers):
-            axes = figure.add_subplot(cells[i])
-            _draw_regimes(axes, values, fitted, result.breaks)
-            label_periods(axes, view.periods, 100 // len(view.movers))
-            tidy(axes, short(name, 24))
-            axes.set_ylabel("moved most" * (i == 0), fontsize=9)
-    for i, panel in enumerate(evidence):
-        cells = rows[-1].subgridspec(1, len(evidence)) if i == 0 else cells
-        panel(figure.add_subplot(cells[i]), result)
+def draw(chart: Chart, new_figure: Callable[..., Figure] = Figure) -> Figure:
+    rows = [row for row in chart.rows if row]
+    heights = [max(plot.height for plot in row) for row in rows]
+    figure = new_figure(figsize=(_WIDTH_INCHES, sum(heights) + 0.4), layout="constrained")
+    title = textwrap.fill(_short(chart.title, 200), 85)
+    figure.suptitle(title, x=0.01, ha="left", fontsize=12, fontweight="bold", **_AS_TEXT)
+    grid = figure.add_gridspec(len(rows), height_ratios=heights)
+    for i, row in enumerate(rows):
+        cells = grid[i].subgridspec(1, len(row))
+        for j, plot in enumerate(row):
+            axes = figure.add_subplot(cells[j], xscale=plot.scale, yscale=plot.scale)
+            _draw_plot(axes, plot, _WIDTH_CHARACTERS // len(row))
     return figure
 
 
-def render(result: Any, format: str) -> bytes:
+def render(chart: Chart, format: str) -> bytes:
     content = io.BytesIO()
     # In SVG, text stays text, so the viewer's fonts cover any script.
     with matplotlib.rc_context({"svg.fonttype": "none"}), warnings.catch_warnings():
         warnings.filterwarnings("ignore" if format == "svg" else "once", "Glyph")
-        draw(result).savefig(content, format=format, dpi=130)
+        draw(chart).savefig(content, format=format, dpi=130)
     return content.getvalue()
 
 
-def _draw_regimes(axes: Any, values: Floats, fitted: Floats, breaks: Sequence[Break]) -> None:
-    marker = "." if len(values) <= 60 else None
-    draw_line(axes, values, color=DATA, linewidth=0.9, marker=marker, label="observed")
-    for start, stop in pairwise([0, *(found.index for found in breaks), len(values)]):
-        style = {"marker": "_"} if stop - start == 1 else {}
-        label = None if start else "fitted"
-        part = fitted[start:stop]
-        draw_line(
-            axes, part, np.arange(start, stop), color=FIT, linewidth=1.3, label=label, **style
-        )
-    for i, found in enumerate(breaks):
-        axes.axvline(found.index - 0.5, color=ALERT, linewidth=1.2, label=None if i else "break")
-        if found.interval:
-            low, high = found.interval
-            label = None if i else "95% interval"
-            axes.axvspan(low - 0.75, high - 0.25, color=ALERT, alpha=0.15, linewidth=0, label=label)
+def _draw_plot(axes: Any, plot: Plot, room: int) -> None:
+    for mark in plot.marks:
+        _DRAWERS[type(mark)](axes, mark)
+    if plot.periods is not None:
+        _label_periods(axes, plot.periods, room)
+    axes.set_title(_short(plot.title, room), loc="left", fontsize=10, **_AS_TEXT)
+    axes.set_xlabel(_short(plot.x_label), fontsize=9, **_AS_TEXT)
+    axes.set_ylabel(_short(plot.y_label), fontsize=9, **_AS_TEXT)
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.tick_params(labelsize=8)
+    entries = {label: art for art, label in zip(*axes.get_legend_handles_labels(), strict=True)}
+    if plot.legend and entries:
+        style = {"fontsize": 8, "frameon": False, **_LEGENDS[plot.legend]}
+        for text in axes.legend(entries.values(), entries, **style).get_texts():
+            text.update(_AS_TEXT)
 
 
-def _draw_path(axes: Any, result: Any) -> None:
-    path = np.where(result.path < core.UNBOUNDED, result.path, np.nan)
-    marker = "." if len(path) <= 60 else None
-    draw_line(axes, path, result.path_index - 0.5, color=DATA, linewidth=1.1, marker=marker)
-    name = result.settings["statistic"]
-    # An average over dates has a critical value, but no single date is measured against it.
-    is_maximum = math.isclose(result.path.max(), result.statistic, rel_tol=1e-6)
-    if is_maximum and result.critical_value < core.UNBOUNDED:
-        label = f"critical value ({100 * result.alpha:g}%)"
-        axes.axhline(result.critical_value, color=ALERT, linestyle="--", linewidth=1, label=label)
-        axes.legend(loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0, **_LEGEND)
-    label_periods(axes, result._view.periods, 50)
-    tidy(axes, "Evidence at each date" if is_maximum else f"The values that {name} averages")
-    axes.set_ylabel(name * is_maximum, fontsize=9)
+def _short(text: str, length: int = 40) -> str:
+    text = printable(text)
+    return text if len(text) <= length else text[: length - 1] + "…"
 
 
-def _draw_null(axes: Any, result: Any) -> None:
-    replicates, observed = result.null_distribution, result.statistic
-    finite = replicates[replicates < core.UNBOUNDED]
+def _label_periods(axes: Any, periods: Labels, room: int) -> None:
+    """Periods stand at their positions, as the tests see them. `room` is in characters."""
+    n, first, last = len(periods), periods[0], periods[len(periods) - 1]
+    longest = max(len(_short(periods.text(t), 20)) for t in (0, n // 2, n - 1))
+    count = max(room // (longest + 4), 1)
+    # Consecutive whole numbers, such as years, get round ticks.
+    origin = (
+        first if isinstance(first, int) and isinstance(last, int) and last - first == n - 1 else 0
+    )
+    # Other labels are mostly months or quarters, which multiples of 12 suit.
+    steps = [1, 2, 5, 10] if isinstance(first, int) or n < 40 else [1.2, 2.4, 3.6, 6]
+    locator = MaxNLocator(min(count, 10), steps=steps, integer=True)
+    ticks = [round(t) - origin for t in locator.tick_values(origin, origin + n - 1)]
+    ticks = [t for t in ticks if 0 <= t < n]
+    axes.set_xticks(ticks, [_short(periods.text(t), 20) for t in ticks], **_AS_TEXT)
+    axes.set_xlim(-0.5, n - 0.5)
+
+
+def _draw_curve(axes: Any, curve: Curve) -> None:
+    y, style = curve.values, _STYLES[curve.role]
+    x = np.arange(len(y)) if curve.positions is None else np.asarray(curve.positions)
+    if "marker" not in style and len(y) > _MOST_POINTS:
+        # A long line keeps the extremes of each sliver of the axis, which is all that shows.
+        starts = np.linspace(0, len(y), _MOST_POINTS // 2, endpoint=False).astype(int)
+        extremes = [np.fmin.reduceat(y, starts), np.fmax.reduceat(y, starts)]
+        x, y = np.repeat(x[starts], 2), np.column_stack(extremes).ravel()
+    marker = "." if curve.role == "data" and len(y) <= 60 else "_" if len(y) == 1 else None
+    axes.plot(x, y, label=curve.label, **{"marker": marker} | style)
+
+
+def _draw_level(axes: Any, level: Level) -> None:
+    axes.axhline(level.value, label=level.label, **_STYLES[level.role])
+
+
+def _draw_date(axes: Any, date: MarkedDate) -> None:
+    axes.axvline(date.position, color=_RED, linewidth=1.2, label=date.label)
+    if date.interval:
+        low, high = date.interval  # widened, so that an interval of one date shows
+        style = {"color": _RED, "alpha": 0.15, "linewidth": 0}
+        axes.axvspan(low - 0.25, high + 0.25, label="95% interval", **style)
+
+
+def _draw_histogram(axes: Any, null: Histogram) -> None:
+    finite = null.replicates[null.replicates < core.UNBOUNDED]
     low, high = np.quantile(finite, [0, 0.99]) if len(finite) else (0.0, 1.0)
     high = max(high, low + max(abs(low) * 1e-6, 1e-300)) if high > low else low + (abs(low) or 1.0)
-    axes.hist(finite, np.linspace(low, high, 41), color=DATA, alpha=0.7)
+    axes.hist(finite, np.linspace(low, high, 41), color=_BLUE, alpha=0.7)
     # A statistic far out would squeeze the histogram into one bar, so it is shown at the edge.
-    edge = low + 3 * (high - low)
+    edge, observed = low + 3 * (high - low), null.observed
     label = f"observed {number_text(observed)}" + " (off the scale)" * bool(observed > edge)
     axes.margins(y=0.3)  # room for the legend
-    axes.axvline(min(observed, edge), ymax=0.76, color=ALERT, linewidth=1.6, label=label)
-    if result.critical_value <= edge:
-        axes.axvline(
-            result.critical_value,
-            ymax=0.76,
-            color=ALERT,
-            linestyle="--",
-            linewidth=1,
-            label="critical value",
-        )
-    axes.legend(loc="upper right", **_LEGEND)
-    pvalue = pvalue_text(result.pvalue)
-    tidy(axes, f"If nothing changed (p {'' if pvalue[0] == '<' else '= '}{pvalue})")
-    axes.set_ylabel("replicates", fontsize=9)
+    axes.axvline(min(observed, edge), ymax=0.76, color=_RED, linewidth=1.6, label=label)
+    if null.critical_value <= edge:
+        axes.axvline(null.critical_value, ymax=0.76, label="critical value", **_STYLES["limit"])
 
 
-_EVIDENCE = {"path": _draw_path, "null_distribution": _draw_null}
+def _draw_rates(axes: Any, rates: Rates) -> None:
+    x, line = rates.places, "-"
+    if isinstance(x[0], str):
+        x, line = range(len(x)), ""
+        axes.set_xticks(x, list(map(_short, rates.places)), rotation=30, ha="right", **_AS_TEXT)
+    axes.errorbar(x, rates.values, rates.errors, fmt="." + line, label=_short(rates.label))
+    axes.update_datalim([(x[0], 0)])
+
+
+_DRAWERS: dict[type, Callable[[Any, Any], None]] = {
+    Curve: _draw_curve,
+    Level: _draw_level,
+    MarkedDate: _draw_date,
+    Histogram: _draw_histogram,
+    Rates: _draw_rates,
+}

@@ -9,7 +9,7 @@ import numpy as np
 
 from breaktest._data.labels import Labels, label_text
 from breaktest._results.parts import Break, Segment, UnitShifts
-from breaktest._results.result import Report
+from breaktest._results.report import Report
 
 _R_TERMS = {
     r"=True\b": "=TRUE",

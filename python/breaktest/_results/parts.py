@@ -8,8 +8,10 @@ import numpy as np
 
 from breaktest._base.types import Floats
 from breaktest._data.labels import Labels
+from breaktest._presentation.wording import console_repr
 
 
+@console_repr
 @dataclass(frozen=True)
 class Break:
     """A date of change.
@@ -40,6 +42,7 @@ def make_break(periods: Labels, index: int, interval: tuple[int, int] | None = N
     return Break(index, periods[index - 1], periods[index], (low, high), ends)
 
 
+@console_repr
 @dataclass(frozen=True)
 class Segment:
     """One regime of a series: the observations `start:stop`, labelled `first` to `last`."""
@@ -55,6 +58,7 @@ class Segment:
     standard_errors: dict[str, float | None]
 
 
+@console_repr
 @dataclass(frozen=True)
 class UnitShift:
     """One unit of a panel: its mean in each regime, its shift, and its share of the evidence.

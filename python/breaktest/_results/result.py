@@ -1,82 +1,28 @@
 """The result of every test."""
 
-from abc import ABC, abstractmethod
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from breaktest._base.errors import import_extra
+from breaktest._base.errors import count_of
 from breaktest._base.types import Floats, Integers
-from breaktest._data.labels import label_text
 from breaktest._numerics.inference import Verdict
+from breaktest._presentation.chart import Chart, Histogram, Level, Plot
 from breaktest._presentation.document import Document
+from breaktest._presentation.wording import interval_text, number_text, pvalue_text
 
+from .charts import breaks_chart, path_plot
 from .parts import Break, Segment, UnitShifts, View
-from .plain import FORMAT_VERSION, to_plain
-from .summary import summarise
+from .report import Report
+from .summary import NOT_PROOF, break_text, data_text, segment_listing, subsample_listing
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-
-class Report(ABC):
-    """The forms in which any result can be shown or stored."""
-
-    @abstractmethod
-    def _document(self) -> Document: ...
-
-    def summary(self) -> str:
-        """The result in words and figures."""
-        return self._document().text()
-
-    def to_dict(self) -> dict[str, Any]:
-        """Every field, as strict JSON values. What is not a finite number becomes None."""
-        return {"format_version": FORMAT_VERSION, **to_plain(self)}
-
-    def plot(self) -> "Figure":
-        """A matplotlib figure of the data, their breaks and regimes, and the evidence."""
-        pyplot = import_extra("matplotlib.pyplot", "plot")
-        from breaktest._presentation.figure import draw
-
-        return draw(self, pyplot.figure)
-
-    def __repr__(self) -> str:
-        return self.summary()
-
-    def _repr_html_(self) -> str:
-        return self._document().html()
-
-    def __eq__(self, other: object) -> bool:
-        return type(other) is type(self) and to_plain(self) == to_plain(other)
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {"format_version": FORMAT_VERSION, **vars(self)}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        if state.pop("format_version") > FORMAT_VERSION:
-            raise ValueError("This result was stored by a newer breaktest. Upgrade to open it.")
-        vars(self).update(state)
-
-
-class Tabular(ABC):
-    """A result that is a table."""
-
-    @abstractmethod
-    def _columns(self) -> dict[str, list[Any]]: ...
-
-    def to_pandas(self) -> Any:
-        """The table as a pandas frame."""
-        return import_extra("pandas", "formula").DataFrame(self._columns())
-
-    def to_polars(self) -> Any:
-        """The table as a Polars frame. A column of mixed types becomes text."""
-        columns = self._columns()
-        for name, values in columns.items():
-            kinds = {type(value) for value in values} - {type(None)}
-            modules = {kind.__module__ for kind in kinds} - {"builtins", "datetime"}
-            if (len(kinds) > 1 and kinds != {int, float}) or modules or tuple in kinds:
-                columns[name] = [None if each is None else label_text(each) for each in values]
-        return import_extra("polars", "cli").DataFrame(columns, strict=False)
+_TITLES = {
+    "short_panel": "Short-panel test for a common break",
+    "long_panel": "Long-panel test for a common break",
+    "regression": "Regression test for a break",
+    "autoregression": "Autoregression test for a break",
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -120,8 +66,58 @@ class Result(Report):
     notes: tuple[str, ...]
     _view: View = field(repr=False)
 
+    def _verdict_text(self) -> str:
+        level = f"{100 * self.alpha:g}%"
+        if not self.reject:
+            blind = " Shifts of opposite sign cancel in this test." * (self.test == "short_panel")
+            return f"No break found at the {level} level. {NOT_PROOF}{blind}"
+        dates = ", and ".join(map(break_text, self.breaks))
+        return (
+            f"{'Breaks' if len(self.breaks) > 1 else 'Break'} found {dates}, at the {level} level."
+        )
+
     def _document(self) -> Document:
-        return summarise(self)
+        settings = self.settings
+        pvalue, method = pvalue_text(self.pvalue), settings["method"]
+        if self.null_distribution is not None:
+            count = len(self.null_distribution)
+            error = math.sqrt(self.pvalue * (1 - self.pvalue) / count)
+            if self.pvalue * (count + 1) < 1.5:
+                pvalue += (
+                    f" (the least possible with these replicates; Monte Carlo error {error:.2g})"
+                )
+            else:
+                pvalue += f" (Monte Carlo error {error:.2g})"
+            method += f", {count_of(count, 'replicate')}, seed {settings['seed']}"
+        facts = [
+            ("Data", data_text(settings, self._view)),
+            ("Statistic", f"{settings['statistic']} = {number_text(self.statistic)}"),
+            ("p-value", pvalue),
+            ("Critical value", number_text(self.critical_value)),
+            ("Method", method),
+        ]
+        for found in self.breaks:
+            facts.append(("Date", f"{break_text(found)} (index {found.index})"))
+            facts.append(("95% interval", interval_text(found.interval_labels)))
+        if not self.reject:
+            facts += [("Best date", f"{break_text(c)}, not significant") for c in self.candidates]
+        caption = "Units that moved most" + ("" if self.reject else " at the best date")
+        listings = [segment_listing(self.segments, caption)]
+        if "subsamples" in self.details:
+            listings.append(subsample_listing(self.details["subsamples"]))
+        return Document(_TITLES[self.test], self._verdict_text(), facts, listings, self.notes)
+
+    def _chart(self) -> Chart:
+        view, name = self._view, self.settings["statistic"]
+        critical = Level(self.critical_value, label=f"critical value ({100 * self.alpha:g}%)")
+        plots = [
+            path_plot(name, self.statistic, self.path, self.path_index, view.periods, critical)
+        ]
+        if self.null_distribution is not None:
+            null = Histogram(self.null_distribution, self.statistic, self.critical_value)
+            title = f"If nothing changed (p = {pvalue_text(self.pvalue)})"
+            plots.append(Plot(title, [null], y_label="replicates", legend="inside", height=2.3))
+        return breaks_chart(self._verdict_text(), view, self.breaks, len(self.segments), plots)
 
 
 def make_result(

@@ -5,24 +5,26 @@ import io
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from breaktest._base.errors import count_of, import_extra
+import numpy as np
+
+from breaktest._base.errors import count_of
 from breaktest._data.labels import label_text
+from breaktest._presentation.chart import Chart, Curve, Plot
 from breaktest._presentation.document import Document, Listing
+from breaktest._presentation.wording import console_repr, number_text, pvalue_text
 
 from .parts import Break
-from .result import Report, Tabular
-from .summary import date_text, number_text, pvalue_text
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from .report import Report, Tabular
+from .summary import break_text
 
 _SHOWN = 20
 # Also after a separator, as some locales split cells at semicolons, quoted or not.
 _FORMULA_START = re.compile(r"(^|[;\t\r\n])(?=[\s\"]*[=+\-@＝＋－＠])")
 
 
+@console_repr
 @dataclass(frozen=True)
 class ScreeningRow:
     """What a screen found in one series or panel.
@@ -99,12 +101,16 @@ class Screening(Report, Tabular):
         writer.writerows(map(_cell, row) for row in zip(*columns.values(), strict=True))
         return text.getvalue()
 
-    def plot(self) -> "Figure":
-        """The sorted p-values, with the discoveries marked."""
-        pyplot = import_extra("matplotlib.pyplot", "plot")
-        from breaktest._presentation.rates import draw_screening
-
-        return draw_screening(self, pyplot.figure)
+    def _chart(self) -> Chart:
+        pvalues = np.sort([max(row.pvalue, 1e-16) for row in self.rows if row.pvalue is not None])
+        ranks, found = np.arange(1.0, len(pvalues) + 1), sum(row.reject for row in self.rows)
+        marks = [
+            Curve(pvalues[:found], ranks[:found], "flagged", "discoveries"),
+            Curve(pvalues[found:], ranks[found:], "points", "others"),
+            Curve(ranks / (len(ranks) + 1), ranks, "fit", "if nothing changed"),
+        ]
+        plot = Plot("Sorted p-values", marks, x_label="rank", y_label="p-value", scale="log")
+        return Chart(self._document().verdict, [[plot]])
 
     def _document(self) -> Document:
         settings = self.settings
@@ -136,7 +142,7 @@ def _name_text(name: Any) -> str:
 
 def _line(row: Any) -> list[str]:
     figures = number_text(row.statistic), pvalue_text(row.pvalue), pvalue_text(row.qvalue)
-    return [_name_text(row.name), *figures, "; ".join(map(date_text, row.breaks))]
+    return [_name_text(row.name), *figures, "; ".join(map(break_text, row.breaks))]
 
 
 def _cell(value: Any) -> Any:

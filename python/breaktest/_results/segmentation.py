@@ -4,20 +4,14 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from breaktest._base.errors import count_of
-from breaktest._data.labels import label_text
+from breaktest._presentation.chart import Chart
 from breaktest._presentation.document import Document, Listing
+from breaktest._presentation.wording import interval_text, number_text, pvalue_text, span_text
 
+from .charts import breaks_chart
 from .parts import Break, Segment, UnitShifts, View
-from .result import Report
-from .summary import (
-    NOT_PROOF,
-    data_text,
-    date_text,
-    interval_text,
-    number_text,
-    pvalue_text,
-    segment_listing,
-)
+from .report import Report
+from .summary import NOT_PROOF, break_text, data_text, segment_listing
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -65,7 +59,9 @@ class Segmentation(Report):
             ("Number of breaks", how),
             ("Shortest regime", f"{settings['min_length']:,}"),
         ]
-        dates = [[date_text(b), str(b.index), interval_text(b)] for b in self.breaks]
+        dates = [
+            [break_text(b), str(b.index), interval_text(b.interval_labels)] for b in self.breaks
+        ]
         listings = [Listing("Breaks", ["date", "index", "95% interval"], dates)] * bool(count)
         if count or not isinstance(self.segments, UnitShifts):
             listings.append(segment_listing(self.segments, "Units that moved most"))
@@ -78,8 +74,11 @@ class Segmentation(Report):
         title = "Common breaks in a panel" if "units" in settings else "Breaks in a series"
         return Document(title, verdict, facts, listings, self.notes)
 
+    def _chart(self) -> Chart:
+        return breaks_chart(self._document().verdict, self._view, self.breaks, len(self.segments))
+
 
 def _tested(test: dict[str, Any]) -> str:
     if "n_breaks" in test:
         return f"{test['n_breaks']} against {test['n_breaks'] + 1} breaks"
-    return f"{label_text(test['first'])} to {label_text(test['last'])}"
+    return span_text(test["first"], test["last"])

@@ -2,19 +2,19 @@
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from breaktest._base.errors import count_of, import_extra
+from breaktest._base.errors import count_of
 from breaktest._base.types import Floats
+from breaktest._presentation.chart import Chart, Level, Mark, Plot, Rates
 from breaktest._presentation.document import Document, Listing
-from breaktest._results.result import Report, Tabular
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from breaktest._presentation.wording import console_repr
+from breaktest._results.report import Report, Tabular
 
 
+@console_repr
 @dataclass(frozen=True, eq=False)
 class StudyRow:
     """One test in one setting.
@@ -100,12 +100,20 @@ class Study(Report, Tabular):
             for name in varied
         } | {name: [getattr(row, name) for row in self.rows] for name in figures}
 
-    def plot(self) -> "Figure":
-        """The rates, with their Monte Carlo intervals."""
-        pyplot = import_extra("matplotlib.pyplot", "plot")
-        from breaktest._presentation.rates import draw_study
-
-        return draw_study(self, pyplot.figure)
+    def _chart(self) -> Chart:
+        """Curves if one number varies; otherwise a mark for each setting."""
+        names = {name for row in self.rows for name in row.setting}
+        axis = names.pop() if len(names) == 1 else ""
+        if not all(isinstance(row.setting.get(axis), int | float) for row in self.rows):
+            axis = ""
+        marks: list[Mark] = [Level(self.settings["alpha"], "reference")]
+        for test in dict.fromkeys(row.test for row in self.rows):
+            rows = [row for row in self.rows if row.test == test]
+            places = [row.setting[axis] if axis else row.label for row in rows]
+            errors = [1.96 * row.standard_error for row in rows]
+            marks.append(Rates(places, [row.rate for row in rows], errors, test))
+        plot = Plot("", marks, x_label=axis, y_label="share of runs that reject", legend="inside")
+        return Chart("Rejection rates, with 95% Monte Carlo intervals", [[plot]])
 
     def _document(self) -> Document:
         settings = self.settings

@@ -10,11 +10,14 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 
 from breaktest._base import checks
-from breaktest._base.errors import InputError, count_of, import_extra
+from breaktest._base.errors import InputError, count_of
+from breaktest._data.labels import Labels
 from breaktest._data.series import Series, read_series
+from breaktest._presentation.chart import Chart, Curve, Mark, MarkedDate, Plot
 from breaktest._presentation.document import Document
+from breaktest._presentation.wording import number_text
 from breaktest._results.plain import to_plain
-from breaktest._results.summary import number_text
+from breaktest._results.report import new_figure
 
 from .feed import read_new
 from .fit import RECENT, State, fit_state
@@ -251,9 +254,15 @@ class Monitor:
 
     def plot(self) -> "Figure":
         """The latest 1,000 values of the process, between its boundaries."""
-        pyplot = import_extra("matplotlib.pyplot", "plot")
-        from breaktest._presentation.monitor import draw_monitor
-
         if not self._state.recent:
             raise InputError("The monitor has no new observations to plot. Call update() first.")
-        return draw_monitor(self._state.recent, self.alarm, self._document().verdict, pyplot.figure)
+        indices, labels, process, boundary = zip(*self._state.recent, strict=True)
+        marks: list[Mark] = [
+            Curve(np.array(process), label="process"),
+            Curve(np.array(boundary), role="limit", label="boundary"),
+            Curve(-np.array(boundary), role="limit"),
+        ]
+        if self.alarm and self.alarm.index in indices:
+            marks.append(MarkedDate(indices.index(self.alarm.index), label="alarm"))
+        plot = Plot("", marks, Labels.of(labels), y_label="standardized sum of residuals")
+        return new_figure(Chart(self._document().verdict, [[plot]]))
