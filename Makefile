@@ -17,7 +17,8 @@ RPY2 := rpy2==3.5.17
 # On Ubuntu, Chromium is a snap, which apt-get cannot be relied on for.
 BROWSER := $(shell grep -qs '^ID=debian' /etc/os-release && echo chromium)
 SYSTEM_PACKAGES := r-base-dev r-cran-strucchange r-cran-sandwich r-cran-reticulate r-cran-testthat \
-  r-cran-zoo r-cran-lintr libtirpc-dev clang libclang-rt-dev $(BROWSER)
+  r-cran-zoo r-cran-xts r-cran-haven r-cran-bit64 r-cran-lintr \
+  libtirpc-dev clang libclang-rt-dev $(BROWSER)
 
 .PHONY: demo install install-r system-packages test test-python test-cpp test-threads test-r \
   test-long lint r-help format benchmark studies clean

@@ -22,7 +22,7 @@ find_breaks <- function(y, x = NULL, data = NULL, time = NULL, n_breaks = NULL, 
                         bandwidth = NULL, order = NULL, n_resamples = NULL, alpha = 0.05,
                         seed = NULL, workers = NULL, missing = "raise", progress = NULL) {
   name <- describe(substitute(y))
-  input <- read_series(y, x, data, time, name)
+  input <- read_series(y, x, data, time, name, missing)
   options <- caller_options(series_arguments)
   run("find_breaks", input, options, name)
 }

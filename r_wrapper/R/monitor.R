@@ -24,7 +24,8 @@
 Monitor <- function(y, x = NULL, data = NULL, time = NULL, statistic = "cusum", # nolint
                     window = NULL, variance = "ar", order = NULL, alpha = 0.05,
                     critical_value = NULL, missing = "raise") {
-  input <- read_series(y, x, data, time)
+  input <- read_series(y, x, data, time, missing = missing)
+  require_own_rows(input$model, input$inputs)
   if (isFALSE(input$options$intercept)) {
     abort("A monitor's boundary presumes an intercept. Add one to the model.")
   }
@@ -34,6 +35,7 @@ Monitor <- function(y, x = NULL, data = NULL, time = NULL, statistic = "cusum", 
   monitor$source <- list(
     response = input$arguments[[1]],
     model = input$model,
+    variables = names(Filter(function(x) NROW(x) >= monitor$n_observations, input$inputs)),
     columns = if (is.character(y)) list(y = y, x = x),
     time = if (is.character(time) && length(time) == 1) time
   )
@@ -43,27 +45,45 @@ Monitor <- function(y, x = NULL, data = NULL, time = NULL, statistic = "cusum", 
 #' @rdname Monitor
 #' @export
 update.breaktest_monitor <- function(object, y = NULL, x = NULL, data = NULL, time = NULL, ...) {
-  if (is.data.frame(y) && is.null(data)) return(stats::update(object, data = y, time = time))
-  input <- pack_series(new_series(object$source, y, x, data, time))
+  if (is_table(y) && is.null(data)) return(stats::update(object, data = y, time = time))
+  input <- pack_series(new_series(object$source, y, x, data, time, object$settings$missing))
   input$options$intercept <- NULL
   monitor <- call_python("update_monitor", c(object$state, input$arguments), input$options)
   monitor$source <- object$source
   if (!is.null(object$alarm)) {
     monitor$alarm <- object$alarm
   } else if (!is.null(monitor$alarm) && !is.null(input$time[[1]])) {
-    monitor$alarm$label <- input$time[[1]][monitor$alarm$index - object$n_observations]
+    row <- time_order(input$time[[1]])[monitor$alarm$index - object$n_observations]
+    monitor$alarm$label <- input$time[[1]][row]
   }
   as_monitor(monitor)
 }
 
-new_series <- function(source, y, x, data, time) {
+# An update brings only its own rows, so a term that reads others would change its meaning.
+require_own_rows <- function(model, inputs) {
+  term <- if (!is.null(model)) reads_other_rows(model$terms, inputs)
+  if (length(term) == 1 && !is.na(term)) {
+    abort(
+      term, " reads other rows, which a monitor does not keep between updates. ",
+      "Compute it as a column of the data, and name that column in the formula."
+    )
+  }
+}
+
+new_series <- function(source, y, x, data, time, missing) {
   if (is.null(data)) {
     if (is.null(y)) abort("update() needs the new values, or data.")
     if (length(y) == 1 && is.numeric(x) && is.null(dim(x))) x <- t(x)
-    return(from_values(y, x, time, source$response))
+    return(from_values(y, x, time, source$response, missing))
   }
   if (is.null(time)) time <- source$time
-  if (!is.null(source$model)) return(from_model(source$model, data, time))
+  if (!is.null(source$model)) {
+    failure <- "The new data do not fit the model: "
+    absent <- setdiff(source$variables, names(columns_of(data)))
+    if (length(absent) > 0) abort(failure, "they lack the column '", absent[1], "'.")
+    require_own_rows(source$model, inputs_of(source$model$terms, data))
+    return(from_model(source$model, data, time, missing, failure))
+  }
   columns <- if (is.null(y)) source$columns else list(y = y, x = x)
   from_columns(columns$y, columns$x, data, time)
 }

@@ -12,7 +12,8 @@ unpack <- function(value) {
 # The labels in the user's own class, from the first of `sources` that holds them all.
 own_labels <- function(keys, sources) {
   for (source in Filter(Negate(is.null), sources)) {
-    known <- label_key(source)
+    as_numbers <- is.numeric(keys) && inherits(source, "integer64")
+    known <- label_key(if (as_numbers) plain(source) else source)
     place <- if (is.character(known) == is.character(keys)) match(keys, known) else NA
     if (!anyNA(place)) return(source[place])
   }

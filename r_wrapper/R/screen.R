@@ -32,7 +32,7 @@ screen <- function(data, test, by = NULL, alpha = 0.05, fdr = "bh", n_resamples 
   parts <- split_inputs(data, by, columns, is_panel)
   inputs <- lapply(parts, function(part) {
     tryCatch(
-      read_part(part, columns, is_panel, test),
+      read_part(part, columns, is_panel, test, more[["missing"]]),
       breaktest_input_error = function(error) list(error = conditionMessage(error))
     )
   })
@@ -71,9 +71,12 @@ split_inputs <- function(data, by, columns, is_panel) {
 }
 
 split_groups <- function(data, by) {
-  keys <- pick(data, by, "by")
+  keys <- lapply(pick(data, by, "by"), function(key) {
+    if (inherits(key, "integer64")) label_key(key) else plain(key)
+  })
   if (anyNA(keys, recursive = TRUE)) abort("by has missing values. Fill them in, or drop the rows.")
   names <- do.call(paste, c(unname(lapply(keys, as.character)), sep = " / "))
+  if (is.data.frame(data)) lapply(data, load_methods)
   split(as.data.frame(data)[setdiff(colnames(data), by)], factor(names, unique(names)))
 }
 
@@ -85,22 +88,23 @@ split_columns <- function(data, columns) {
   x <- pick(data, columns[["x"]], "x")
   if (is.null(time) && !is_number(values[[1]])) columns$time <- names(values)[1]
   if (is.null(time)) time <- find_time(columns[["time"]], data)
+  if (is.null(time)) require_time_order(data, chosen)
   shared <- c(columns[["x"]], if (is.character(columns[["time"]])) columns[["time"]])
   tested <- if (is.null(chosen)) values[!names(values) %in% shared] else pick(data, chosen, "value")
   lapply(tested, function(y) structure(list(y = list(y = y), x = x, time = time), class = "column"))
 }
 
-read_part <- function(part, columns, is_panel, test) {
+read_part <- function(part, columns, is_panel, test, missing) {
   given <- function(name) columns[[name]]
   if (is_panel) return(do.call(read_panel, c(list(part), lapply(panel_arguments[-1], given))))
   input <- if (inherits(part, "column")) {
     pack_series(part)
   } else if (!is.null(response_of(columns))) {
-    read_series(response_of(columns), given("x"), part, given("time"))
+    read_series(response_of(columns), given("x"), part, given("time"), missing = missing)
   } else {
     time <- find_time(given("time"), part)
     if (is.data.frame(part) && is.character(given("time"))) part[given("time")] <- NULL
-    read_series(part, given("x"), NULL, time)
+    read_series(part, given("x"), NULL, time, missing = missing)
   }
   if (grepl("autoregression", test)) input$options$intercept <- NULL
   input

@@ -2,7 +2,7 @@
 
 pack_numbers <- function(x) {
   shape <- if (is.null(dim(x))) length(x) else dim(x)
-  list(r_type = "numbers", data = writeBin(as.double(x), raw()), shape = as.list(shape))
+  list(r_type = "numbers", data = writeBin(as.double(plain(x)), raw()), shape = as.list(shape))
 }
 
 is_number <- function(x) is.numeric(x) || is.logical(x) || all(is.na(x))
@@ -18,7 +18,8 @@ label_key <- function(x) {
   if (inherits(x, "yearmon")) return(format(x, "%Y-%m"))
   if (inherits(x, "yearqtr")) return(format(x, "%YQ%q"))
   if (inherits(x, "POSIXt")) return(clock_text(x))
-  if (inherits(x, "integer64")) return(as.character(x))
+  if (inherits(x, "integer64")) return(as.character(load_methods(x)))
+  x <- plain(x)
   if (is_number(x) || inherits(x, "difftime")) as.double(x) else enc2utf8(as.character(x))
 }
 
@@ -42,6 +43,7 @@ pack_frame <- function(columns, rows = NULL) {
 # A seed can be too large for an R integer, so it travels as text.
 pack_seed <- function(seed) {
   if (is.null(seed)) seed <- sample.int(.Machine$integer.max, 1)
+  if (inherits(seed, "integer64")) seed <- label_key(seed)
   if (is.numeric(seed) && isTRUE(seed == round(seed) & seed <= 2^53)) seed <- sprintf("%.0f", seed)
   if (!is.character(seed) || !isTRUE(grepl("^[0-9]+$", seed))) {
     abort("seed must be one whole number of 0 or more. Above 2^53, give its digits as text.")
@@ -52,6 +54,7 @@ pack_seed <- function(seed) {
 # reticulate would turn a logical NA into TRUE.
 pack_option <- function(value, name) {
   if (!is.atomic(value) || anyNA(value)) abort(name, " must be a number, text or flag, and not NA.")
+  if (inherits(value, "integer64") && name != "at") value <- plain(value)
   if (is.object(value)) label_key(value) else as.vector(value)
 }
 
@@ -66,20 +69,6 @@ pack_options <- function(options) {
   packed <- Map(pack_option, given, names(given))
   if ("seed" %in% names(options)) packed$rng <- pack_seed(options[["seed"]])
   packed
-}
-
-# The times of a ts or zoo object. Those of a ts are numbers, which Python is told the names of.
-times_of <- function(x) {
-  if (inherits(x, "zoo")) return(zoo::index(x))
-  if (!stats::is.ts(x)) return(NULL)
-  times <- as.numeric(stats::time(x))
-  frequency <- stats::frequency(x)
-  steps <- round(times * frequency)
-  if (frequency %in% c(4, 12) && times[1] >= 1000) {
-    layout <- if (frequency == 4) "%.0fQ%.0f" else "%.0f-%02.0f"
-    attr(times, "label_text") <- sprintf(layout, steps %/% frequency, steps %% frequency + 1)
-  }
-  times
 }
 
 # One time of a ts, as a number or as c(year, period), under the name that Python knows it by.

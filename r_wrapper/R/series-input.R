@@ -1,83 +1,56 @@
-# One series and its regressors, as R users have them.
+# One series and its regressors. Data pass one way: containers.R reads them, times.R matches and
+# orders their rows, formula.R evaluates a formula, and Python settles the missing values.
 
-read_series <- function(y, x, data, time, name = "y") {
-  if (inherits(y, "formula") && is.null(data) && is.data.frame(x)) {
-    return(read_series(y, NULL, x, time))
+read_series <- function(y, x, data, time, name = "y", missing = "raise") {
+  if (inherits(y, "formula") && is.null(data) && is_table(x)) {
+    return(read_series(y, NULL, x, time, name, missing))
   }
-  if (inherits(y, c("formula", "lm")) && !is.null(x)) {
+  if (is_model(y) && !is.null(x)) {
     abort("A formula or fitted model names its own regressors. Remove x.")
   }
-  series <- if (inherits(y, "lm")) {
+  series <- if (is_fit(y)) {
     from_fit(y, time)
   } else if (inherits(y, "formula")) {
-    from_formula(y, data, time)
+    from_formula(y, data, time, missing)
   } else if (!is.null(data)) {
     from_columns(y, x, data, time)
   } else {
-    from_values(y, x, time, name)
+    from_values(y, x, time, name, missing)
   }
   pack_series(series)
 }
 
+is_model <- function(y) inherits(y, "formula") || is_fit(y)
+
+is_fit <- function(y) is.object(y) && (isS4(y) || is.list(y)) && !is.data.frame(y)
+
 pack_series <- function(series) {
-  columns <- c(series$y, series$x, if (!is.null(series$time)) list(time = series$time))
+  columns <- lapply(c(series$y, series$x), plain)
+  columns <- c(columns, if (!is.null(series$time)) list(time = as_time(series$time)))
   names(columns) <- make.unique(names(columns))
-  uneven <- which(lengths(columns) != length(columns[[1]]))[1]
-  if (!is.na(uneven)) {
-    abort(
-      names(columns)[1], " has ", length(columns[[1]]), " values, but ", names(columns)[uneven],
-      " has ", length(columns[[uneven]]), ". Give every variable one row per observation."
-    )
+  odd <- which(lengths(columns) != length(columns[[1]]))[1]
+  if (!is.na(odd)) {
+    uneven(names(columns)[1], length(columns[[1]]), names(columns)[odd], length(columns[[odd]]))
   }
   options <- c(list(data = pack_frame(columns)), series$options)
   if (!is.null(series$time)) options$time <- names(columns)[length(columns)]
   if (length(series$x) > 0) options$x <- as.list(names(columns)[1 + seq_along(series$x)])
   list(
     arguments = list(names(columns)[1]), options = options, time = list(series$time),
-    model = series$model
+    model = series$model, inputs = series$inputs
   )
 }
 
-as_columns <- function(x, prefix = "x") {
-  if (is.null(x) || is.data.frame(x)) return(as.list(x))
-  if (!is.atomic(x)) abort("The data must be numbers, a formula or a model fitted by lm().")
-  if (inherits(x, c("ts", "zoo"))) x <- unclass(x)
-  if (is.null(dim(x))) return(stats::setNames(list(x), paste0(prefix, 1)))
-  names <- if (is.null(colnames(x))) sprintf("%s%d", prefix, seq_len(ncol(x))) else colnames(x)
-  stats::setNames(lapply(seq_len(ncol(x)), function(j) x[, j]), names)
-}
-
-one_column <- function(y, name) {
-  columns <- as_columns(y)
-  if (length(columns) != 1) abort("y must be one series. For several, use a panel test.")
-  if (is.null(colnames(y))) names(columns) <- name
-  columns
-}
-
-pick <- function(data, wanted, option) {
-  absent <- setdiff(wanted, colnames(data))
-  if (length(absent) > 0) {
-    abort(option, " = '", absent[1], "' is not a column of data: ", toString(colnames(data), 200))
-  }
-  as.list(as.data.frame(data))[wanted]
-}
-
-find_time <- function(time, data, series = NULL) {
-  if (is.character(time) && length(time) == 1) return(pick(data, time, "time")[[1]])
-  if (!is.null(time)) return(time)
-  if (is.null(times_of(data))) times_of(series) else times_of(data)
-}
-
-from_values <- function(y, x, time, name) {
-  both <- !is.null(times_of(y)) && !is.null(times_of(x))
-  if (both && !isTRUE(all.equal(times_of(y), times_of(x), tolerance = 1e-10))) {
-    abort("y and x cover different times. Align them, as ts.intersect() or merge() does.")
-  }
-  list(y = one_column(y, name), x = as_columns(x), time = find_time(time, y, x))
+from_values <- function(y, x, time, name, missing) {
+  require_one_frequency(list(y, x))
+  regressors <- lapply(as_columns(x), align, times_of(x), times_of(y), "x", missing)
+  labels <- find_time(time, NULL, if (is_indexed(y)) y else x)
+  list(y = one_column(y, name), x = regressors, time = labels)
 }
 
 from_columns <- function(y, x, data, time) {
-  if (!is.character(y) || length(y) != 1) abort("With data, y is a formula or a column's name.")
+  if (!is_name(y)) abort("With data, y is a formula or a column's name.")
+  if (is.null(time)) require_time_order(data, y)
   list(y = pick(data, y, "y"), x = pick(data, x, "x"), time = find_time(time, data))
 }
 
@@ -98,60 +71,27 @@ from_design <- function(frame, design, time) {
   )
 }
 
-# New rows under the `model` of earlier ones, with the same factor levels and transformations.
-from_model <- function(model, data, time) {
-  parts <- tryCatch({
-    frame <- stats::model.frame(
-      model$terms, as.data.frame(data),
-      na.action = stats::na.pass, xlev = model$levels
-    )
-    list(frame = frame, design = stats::model.matrix(model$terms, frame, model$contrasts))
-  }, error = function(error) abort("The new data do not fit the model: ", conditionMessage(error)))
-  from_design(parts$frame, parts$design, find_time(time, data))
+# `model` may hold the factor levels and contrasts of earlier rows, which new ones must keep.
+from_model <- function(model, data, time, missing, failure) {
+  tryCatch({
+    if (is.null(time)) require_time_order(data, all.vars(model$terms[[2]]))
+    rows <- formula_rows(model$terms, data, time, missing)
+    frame <- as_model_frame(model$terms, rows, model$levels)
+    design <- stats::model.matrix(attr(frame, "terms"), frame, model$contrasts)
+    c(from_design(frame, design, rows$time), list(inputs = rows$inputs))
+  }, error = function(error) {
+    if (inherits(error, "breaktest_error")) stop(error) else abort(failure, conditionMessage(error))
+  })
 }
 
-from_formula <- function(formula, data, time) {
+from_formula <- function(formula, data, time, missing) {
   if (length(formula) != 3) abort("The formula needs a left side, as in y ~ x.")
-  time_name <- if (is.character(time) && length(time) == 1) time
-  values <- if (is.null(data) || is.list(data)) data else as.data.frame(data)
-  parts <- tryCatch({
-    # A dot stands for every column but the times.
-    terms <- stats::terms(formula, data = as.list(values)[setdiff(names(values), time_name)])
-    frame <- stats::model.frame(
-      terms, values,
-      na.action = stats::na.pass, drop.unused.levels = TRUE
-    )
-    list(frame = frame, design = stats::model.matrix(terms, frame))
-  }, error = function(error) abort("The formula cannot be used: ", conditionMessage(error)))
-  response <- eval(formula[[2]], values, environment(formula))
-  from_design(parts$frame, parts$design, find_time(time, data, response))
-}
-
-from_fit <- function(fit, time) {
-  if (!identical(class(fit), "lm") || !is.null(stats::weights(fit))) {
-    abort("Only an unweighted lm() fit can be tested. Pass y and x.")
-  }
-  frame <- stats::model.frame(fit)
-  series <- from_design(frame, stats::model.matrix(fit), NULL)
-  # The rows that lm() dropped return as gaps, so that indices count the user's own rows.
-  rows <- seq_len(nrow(frame) + length(fit$na.action))
-  place <- match(rows, setdiff(rows, fit$na.action))
-  series[c("y", "x")] <- lapply(series[c("y", "x")], lapply, `[`, place)
-  if (anyNA(place)) series$options$missing <- "drop"
-  series$time <- times_of_fit(fit, time, length(rows))
-  series
-}
-
-times_of_fit <- function(fit, time, n) {
-  formula <- stats::formula(fit)
-  recover <- function(code, data = NULL) {
-    tryCatch(eval(code, data, environment(formula)), error = function(error) NULL)
-  }
-  data <- recover(fit$call$data)
-  values <- if (!is.null(data)) as.data.frame(data)
-  found <- find_time(time, data, recover(formula[[2]], values))
-  if (length(found) > n && !is.null(fit$call$subset)) {
-    found <- found[recover(fit$call$subset, values)]
-  }
-  if (!is.null(time) || length(found) == n) found
+  failure <- "The formula cannot be used: "
+  columns <- columns_of(data)
+  # A dot stands for every column but the times.
+  terms <- tryCatch(
+    stats::terms(formula, data = columns[setdiff(names(columns), if (is_name(time)) time)]),
+    error = function(error) abort(failure, conditionMessage(error))
+  )
+  from_model(list(terms = terms), data, time, missing, failure)
 }

@@ -6,7 +6,7 @@ series_arguments <- c("y", "x", "data", "time")
 #'
 #' @inheritParams short_panel_test
 #' @param y A formula, a model fitted by [lm()], a vector, a `ts` or `zoo` series, or the name of
-#'   a column of `data`.
+#'   a column of `data`. A formula is evaluated in time order, and series are matched by time.
 #' @param x Regressors with a row per observation, or names of columns. `NULL` tests the mean.
 #' @param data A data frame, or a multivariate `ts` or `zoo` object.
 #' @param time The name of a column, or the labels themselves. A `ts` or `zoo` brings its own.
@@ -39,7 +39,7 @@ regression_test <- function(y, x = NULL, data = NULL, time = NULL, statistic = "
                             at = NULL, n_resamples = 9999, alpha = 0.05, seed = NULL,
                             workers = NULL, missing = "raise", progress = NULL) {
   name <- describe(substitute(y))
-  input <- read_series(y, x, data, time, name)
+  input <- read_series(y, x, data, time, name, missing)
   at <- time_key(at, input$time[[1]])
   options <- caller_options(series_arguments)
   run("regression_test", input, options, name)
@@ -68,7 +68,7 @@ autoregression_test <- function(y, data = NULL, time = NULL, statistic = "trimme
                                 alpha = 0.05, seed = NULL, workers = NULL, missing = "raise",
                                 progress = NULL) {
   name <- describe(substitute(y))
-  input <- read_series(y, NULL, data, time, name)
+  input <- read_series(y, NULL, data, time, name, missing)
   if (!is.null(input$options[["x"]])) abort("An autoregression takes no regressors. Remove them.")
   input$options$intercept <- NULL
   options <- caller_options(series_arguments)

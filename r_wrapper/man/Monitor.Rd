@@ -29,7 +29,7 @@ Monitor(
 }
 \arguments{
 \item{y}{A formula, a model fitted by \code{\link[=lm]{lm()}}, a vector, a \code{ts} or \code{zoo} series, or the name of
-a column of \code{data}.}
+a column of \code{data}. A formula is evaluated in time order, and series are matched by time.}
 
 \item{x}{Regressors, as for \code{\link[=regression_test]{regression_test()}}. For \code{print()} and \code{plot()}, a monitor.}
 

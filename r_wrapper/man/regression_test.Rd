@@ -33,7 +33,7 @@ regression_test(
 }
 \arguments{
 \item{y}{A formula, a model fitted by \code{\link[=lm]{lm()}}, a vector, a \code{ts} or \code{zoo} series, or the name of
-a column of \code{data}.}
+a column of \code{data}. A formula is evaluated in time order, and series are matched by time.}
 
 \item{x}{Regressors with a row per observation, or names of columns. \code{NULL} tests the mean.}
 

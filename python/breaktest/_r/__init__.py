@@ -7,6 +7,7 @@ import warnings
 from typing import Any
 
 from breaktest._base.errors import InputError
+from breaktest._data.series import read_series
 from breaktest._procedures import load_procedure
 
 from .decode import decode
@@ -14,7 +15,14 @@ from .encode import encode, in_r_terms
 from .monitor import start_monitor, update_monitor
 from .screen import screen_inputs
 
+
+def time_order(rows: Any, time: str) -> Any:
+    """The row numbers from earliest to latest, which R needs before it evaluates a formula."""
+    return {"order": read_series("row", None, rows, time).y}
+
+
 _ADAPTERS: dict[str, Any] = {
+    "time_order": time_order,
     "screen_inputs": screen_inputs,
     "start_monitor": start_monitor,
     "update_monitor": update_monitor,
