@@ -12,7 +12,7 @@ import polars as pl
 import pytest
 import xlsxwriter
 from breaktest._data.files import cells, source
-from breaktest._data.files.spelling import read_number
+from breaktest._data.spelling import read_number
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from polars.testing import assert_frame_equal

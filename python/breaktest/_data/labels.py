@@ -1,6 +1,7 @@
 """The user's names for periods and units."""
 
 import datetime as dt
+import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -37,8 +38,8 @@ class Labels:
 
     def __getitem__(self, position: int | np.integer[Any]) -> Any:
         label = self.values[int(position)]
-        if isinstance(label, np.datetime64) and np.datetime_data(label.dtype)[0] == "ns":
-            exact = label.astype("datetime64[us]")  # item() of nanoseconds is a bare integer
+        if isinstance(label, np.datetime64 | np.timedelta64) and "[ns]" in label.dtype.str:
+            exact = label.astype(f"{label.dtype.kind}8[us]")  # item() of nanoseconds is an integer
             return exact.item() if exact == label else label
         return label.item() if isinstance(label, np.generic) else label
 
@@ -54,6 +55,12 @@ class Labels:
 
     def text(self, position: int | np.integer[Any]) -> str:
         return label_text(self[position])
+
+
+def is_from(library: str, data: Any, *kinds: str) -> bool:
+    """Whether `data` is of one of a library's classes, without importing the library."""
+    module = sys.modules.get(library)
+    return module is not None and isinstance(data, tuple(getattr(module, kind) for kind in kinds))
 
 
 def label_text(label: Any) -> str:

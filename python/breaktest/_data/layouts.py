@@ -9,11 +9,13 @@ from breaktest._base import checks
 from breaktest._base.errors import InputError, count_of, first_few
 from breaktest._base.types import Floats, Integers
 
-from .labels import Labels
+from .align import align
+from .containers import as_column, as_matrix, as_table
+from .labels import Labels, is_from
 from .numbers import check_size, to_floats
-from .periods import TIME_NAMES, read_timeline
-from .table import Column, Table, as_table, is_pandas
-from .totals import is_total, named_totals
+from .periods import TIME_NAMES, are_times, holds_times
+from .table import Column, LabelledArray, Table
+from .totals import is_total
 
 
 @dataclass(frozen=True)
@@ -24,59 +26,62 @@ class Grid:
     name: str | None = None
     weights: Floats | None = None
     is_long: bool = False
-
-
-@dataclass(frozen=True)
-class LabelledArray:
-    """An array with names along its sides, such as an R matrix."""
-
-    values: Floats
-    rows: Labels | None
-    columns: Labels | None
-
-    def grid(self, time_axis: int | None, weights: Any) -> Grid:
-        if time_axis is None:
-            down, across = (
-                side is not None and _is_time(side) for side in (self.rows, self.columns)
-            )
-            time_axis = 0 if down and not across else 1
-        grid = _from_array(self.values, time_axis, weights)
-        units, periods = (self.rows, self.columns)[:: 1 if time_axis else -1]
-        return replace(grid, units=units or grid.units, periods=periods or grid.periods)
+    notes: tuple[str, ...] = ()
 
 
 def read_grid(data: Any, unit: Any, time: Any, value: Any, time_axis: Any, weights: Any) -> Grid:
     if time_axis is not None:
         time_axis = checks.whole("time_axis", time_axis, 0, 1)
-    if is_pandas(data, "Series") and data.index.nlevels == 2:
+    if is_from("pandas", data, "Series") and data.index.nlevels == 2:
         data = data.to_frame("value" if data.name is None else data.name)
     table = as_table(data)
     if table is None:
         checks.only_with(False, "a frame", unit=unit, time=time, value=value)
-        if isinstance(data, LabelledArray):
-            return data.grid(time_axis, weights)
-        return _from_array(data, time_axis, weights)
-    if len(table.index) == 2 or (unit is not None and time is not None):
+        grid, axis = _from_matrix(as_matrix(data, "The panel"), time_axis)
+    elif len(table.index) == 2 or (unit is not None and time is not None):
         checks.only_with(False, "an array or a wide frame", time_axis=time_axis)
-        return _from_long(table, unit, time, value, weights)
-    grid = _from_wide(table, unit, time, value, time_axis)
+        return replace(_from_long(table, unit, time, value, weights), notes=table.notes)
+    else:
+        axis, side = _time_axis(table, unit, time, value, time_axis)
+        grid = replace(_from_wide(table, value, axis, side), notes=table.notes)
     if weights is None:
         return grid
-    return replace(grid, weights=_wide_weights(grid, table, weights, unit, time, time_axis))
+    return replace(grid, weights=_wide_weights(grid, table, weights, unit, time, axis))
 
 
-def _from_array(data: Any, time_axis: int | None, weights: Any) -> Grid:
-    values = to_floats(data, "The panel")
-    if values.ndim != 2:
+def _from_matrix(matrix: LabelledArray, time_axis: int | None) -> tuple[Grid, int]:
+    if matrix.values.ndim != 2:
         raise InputError(
-            f"A panel needs 2 dimensions, units and periods, but these data have {values.ndim}. "
-            "For a single series, use regression_test."
+            "A panel needs 2 dimensions, units and periods, but these data have "
+            f"{matrix.values.ndim}. For a single series, use regression_test."
         )
-    if weights is not None:
-        weights = _fit_weights(weights, values.shape, time_axis == 0)
-    values = values.T if time_axis == 0 else values
-    return Grid(
-        values, Labels.counted(len(values)), Labels.counted(values.shape[1]), weights=weights
+    sides, notes = (matrix.rows, matrix.columns), ()
+    if time_axis is None:
+        down, across = (side is not None and are_times(side) for side in sides)
+        time_axis = 0 if down and not across else 1
+        notes = () if down or across else _orientation_notes(matrix.values)
+    values = matrix.values if time_axis else matrix.values.T
+    units, periods = (
+        side or Labels.counted(size)
+        for side, size in zip(sides[:: 1 if time_axis else -1], values.shape, strict=True)
+    )
+    return Grid(values, units, periods, notes=notes), time_axis
+
+
+def _orientation_notes(values: Floats) -> Any:
+    """Neighbouring units have no reason to move alike, but neighbouring periods do."""
+    if len(values) < max(30, 3 * values.shape[1]) or values.shape[1] < 2:
+        return ()
+    step = max(1, values.size // 2000)  # enough cells to know a correlation to within 0.03
+    with np.errstate(all="ignore"):
+        changes = [np.diff(rows[::step], axis=1) for rows in (values[:-1], values[1:])]
+        one, other = (np.sign(each - each.sum(0) / len(each)) for each in changes)
+        # Two normal values with a correlation of 0.5 agree in sign a third more often than not.
+        if not np.vdot(one, other) / one.size > max(1 / 3, 5 / one.size**0.5):
+            return ()
+    return (
+        "Each row was taken as a unit, but neighbouring rows move together, as periods do. "
+        "If time runs down the rows, pass time_axis=0.",
     )
 
 
@@ -99,15 +104,18 @@ def _fit_weights(weights: Any, shape: tuple[int, ...], transpose: bool) -> Float
 
 
 def _wide_weights(
-    grid: Grid, table: Table, weights: Any, unit: Any, time: Any, time_axis: int | None
+    grid: Grid, table: Table | None, weights: Any, unit: Any, time: Any, axis: int
 ) -> Floats:
-    if is_pandas(weights, "Series") and not grid.units.are_positions:
+    if is_from("pandas", weights, "Series") and not grid.units.are_positions:
         weights = weights.reindex(list(grid.units))
-    weight_table = as_table(weights)
-    if weight_table is None:
-        transpose = _time_axis(table, unit, time, time_axis)[0] == 0
-        return _fit_weights(weights, grid.values.shape[:: -1 if transpose else 1], transpose)
-    other = _from_wide(weight_table, unit, time, None, time_axis)
+    elif is_from("pandas", weights, "Series") and table is not None and axis == 1:
+        weights = align([*table.columns.values(), as_column(weights)])[0][-1].values
+    if is_from("xarray", weights, "DataArray") and weights.ndim == 2:
+        other = _from_matrix(as_matrix(weights, "weights"), None)[0]
+    elif table is not None and (frame := as_table(weights)) is not None:
+        other = _from_wide(frame, None, *_time_axis(frame, unit, time, None, axis))
+    else:
+        return _fit_weights(weights, grid.values.shape[:: 1 if axis else -1], axis == 0)
     rows, columns = _align(other.units, grid.units), _align(other.periods, grid.periods)
     return other.values[np.ix_(rows, columns)]
 
@@ -118,18 +126,6 @@ def _align(given: Labels, wanted: Labels) -> list[int]:
     if absent:
         raise InputError(f"weights lacks {first_few(absent, len(absent))}. Label it like the data.")
     return [position[label] for label in wanted]
-
-
-def _is_time(labels: Labels) -> bool:
-    if labels.name is not None and TIME_NAMES.fullmatch(str(labels.name)):
-        return True
-    kept = np.delete(np.arange(len(labels)), named_totals(labels))
-    timeline = read_timeline(labels.take(kept)) if len(kept) else None
-    return timeline is not None and timeline.is_calendar
-
-
-def holds_times(column: Column) -> bool:
-    return not column.nulls().any() and _is_time(column.labels())
 
 
 def _from_long(table: Table, unit: Any, time: Any, value: Any, weights: Any) -> Grid:
@@ -160,6 +156,11 @@ def _from_long(table: Table, unit: Any, time: Any, value: Any, weights: Any) -> 
     (rows, unit_labels), (columns, periods) = units.factorize(), times.factorize()
     shape = len(unit_labels), len(periods)
     check_size(shape[0] * shape[1], f"A panel of {shape[0]:,} units and {shape[1]:,} periods")
+    if shape[0] * shape[1] > max(10_000_000, 20 * len(rows)):
+        raise InputError(
+            f"{len(rows):,} rows fill under 5% of a panel of {shape[0]:,} units and {shape[1]:,} "
+            "periods. Check unit= and time=, or round the times to periods that the units share."
+        )
     cells = rows * shape[1] + columns
     _refuse_duplicates(cells, unit_labels, periods)
 
@@ -171,7 +172,7 @@ def _from_long(table: Table, unit: Any, time: Any, value: Any, weights: Any) -> 
     if isinstance(weights, str):
         weights = table.column(weights, "weights").numbers()
     if weights is not None:
-        weights = to_floats(weights, "weights")
+        weights = align([values, as_column(weights)])[0][1].numbers("weights")
         if weights.shape != cells.shape:
             raise InputError("In a long frame, weights= names a column or has a weight per row.")
         weights = spread(weights)
@@ -204,8 +205,15 @@ def _header(table: Table, columns: list[Column]) -> Labels:
     return table.header.take(np.array([position[name] for name in names], dtype=int))
 
 
-def _time_axis(table: Table, unit: Any, time: Any, axis: int | None) -> tuple[int, Column | None]:
+def _time_axis(
+    table: Table, unit: Any, time: Any, value: Any, axis: int | None
+) -> tuple[int, Column | None]:
     """Which way time runs in a wide frame, and the column that labels its rows."""
+    if value is not None and not isinstance(value, list | tuple):
+        raise InputError(
+            "A long frame needs unit= and time= beside value=. In a wide frame, value= is a "
+            "list of the columns to test."
+        )
     if unit is not None or time is not None:
         implied = 0 if unit is None else 1
         if axis not in (None, implied):
@@ -219,9 +227,9 @@ def _time_axis(table: Table, unit: Any, time: Any, axis: int | None) -> tuple[in
         return axis, side
     rest = [column for column in columns if column is not side]
     down = side is not None and holds_times(side)
-    across = bool(rest) and _is_time(_header(table, rest))
+    across = bool(rest) and are_times(_header(table, rest))
     if not down and not across and side is None and len(rest) > 4:
-        if not is_total(rest[0].name) and _is_time(_header(table, rest[1:])):
+        if not is_total(rest[0].name) and are_times(_header(table, rest[1:])):
             return 1, rest[0]  # numeric unit codes, then a column per period
     if down == across:
         raise InputError(
@@ -232,13 +240,7 @@ def _time_axis(table: Table, unit: Any, time: Any, axis: int | None) -> tuple[in
     return int(across), side
 
 
-def _from_wide(table: Table, unit: Any, time: Any, value: Any, time_axis: int | None) -> Grid:
-    if value is not None and not isinstance(value, list | tuple):
-        raise InputError(
-            "A long frame needs unit= and time= beside value=. In a wide frame, value= is a "
-            "list of the columns to test."
-        )
-    axis, side = _time_axis(table, unit, time, time_axis)
+def _from_wide(table: Table, value: Any, axis: int, side: Column | None) -> Grid:
     if value is None:
         columns = [column for column in table.columns.values() if column is not side]
     else:

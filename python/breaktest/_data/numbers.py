@@ -11,10 +11,12 @@ from breaktest._base.errors import InputError, count_of, first_few
 from breaktest._base.types import Flags, Floats
 
 from .labels import is_missing
+from .spelling import WrittenNumbers
 
 MAX_VALUES = 500_000_000
 LARGEST = 1e140  # squares of larger values could overflow when summed
 EPSILON = float(np.finfo(float).eps)
+_NUMBER = Real | Decimal | np.bool_
 
 
 def check_size(n_values: int, what: str) -> None:
@@ -41,6 +43,16 @@ def to_floats(values: Any, what: str) -> Floats:
     """The result may share memory with `values`, so callers must not write to it."""
     if isinstance(values, str | bytes) or hasattr(values, "__fspath__"):
         raise InputError(f"{what} is a text or path, not data. Load the file with read_table().")
+    if isinstance(values, list | tuple | range) and len(values):  # before NumPy copies them
+        check_size(
+            len(values)
+            * (
+                len(values[0])
+                if isinstance(values[0], list | np.ndarray) and np.ndim(values[0])
+                else 1
+            ),
+            what,
+        )
     try:
         array = np.asanyarray(values)
     except ValueError as error:
@@ -53,40 +65,33 @@ def to_floats(values: Any, what: str) -> Floats:
     if array.dtype.kind in "fiub":
         return np.require(array, float, ["ALIGNED", "ENSUREARRAY"])
     if array.dtype.kind not in "OUT":
-        raise InputError(f"{what} holds {array.dtype} values. Convert them to real numbers.")
+        kind = "dates" if array.dtype.kind == "M" else f"{array.dtype} values"
+        raise InputError(f"{what} holds {kind}. Convert them to real numbers.")
     cells = np.array(values, dtype=object)  # a list with one text in it keeps its numbers
-    converted = np.empty(cells.shape)
+    written = WrittenNumbers(
+        {cell.strip(): 0 for cell in cells.flat if isinstance(cell, str)}, what
+    )
+    numbers, converted = written.values(), np.empty(cells.shape)
     for place, cell in np.ndenumerate(cells):
-        if isinstance(cell, Real | Decimal | np.bool_):
+        if isinstance(cell, _NUMBER):
             converted[place] = float(cell)
+        elif isinstance(cell, str) and written.spellings.get(cell.strip(), True):
+            converted[place] = numbers.get(cell.strip(), np.nan)
         elif is_missing(cell):
             converted[place] = np.nan
         else:
-            raise InputError(_not_numbers(cells, what))
+            raise InputError(
+                f"{what} holds {repr(cell)[:60]}{f' in row {place[0] + 1}' if place else ''}, "
+                "which is not a number. Correct it, or convert the values to numbers."
+            )
     return converted
 
 
-def _not_numbers(cells: Any, what: str) -> str:
-    """Point at a cell that could not be a number, in preference to a number stored as text."""
-    odd = [
-        (place, cell)
-        for place, cell in np.ndenumerate(cells)
-        if not (isinstance(cell, Real | Decimal) or is_missing(cell))
-    ]
-    place, cell = next((pair for pair in odd if not _reads_as_number(pair[1])), odd[0])
-    where = f" in row {place[0] + 1}" if place else ""
-    return (
-        f"{what} holds {repr(cell)[:60]}{where}, which is not a number. "
-        "Correct it, or convert the values to numbers."
-    )
-
-
-def _reads_as_number(cell: Any) -> bool:
-    try:
-        float(cell)
-    except (TypeError, ValueError):
-        return False
-    return True
+def holds_numbers(values: Any) -> bool:
+    """Numbers written as text do not count: they may be codes."""
+    if getattr(getattr(values, "dtype", None), "kind", "O") != "O":
+        return values.dtype.kind in "fiub"
+    return all(isinstance(cell, _NUMBER) or is_missing(cell) for cell in values)
 
 
 def describe_places(found: Flags, name_place: Callable[..., str]) -> str:

@@ -12,7 +12,6 @@ from breaktest._base.types import Flags, Floats, Integers
 from .labels import Labels
 from .layouts import Grid, read_grid
 from .numbers import describe_places, find_missing, varies
-from .table import reading_notes
 from .timeline import sort_periods
 from .totals import left_out_note, named_totals, unnamed_total_notes
 
@@ -71,7 +70,7 @@ def read_panel(
     grid = read_grid(data, unit, time, value, time_axis, weights)
     if grid.values.size == 0:
         raise InputError("The panel is empty. Check the filter or the file that it came from.")
-    notes = reading_notes(data)
+    notes = list(grid.notes)
     grid = _without_totals(grid, notes)
     ordered = sort_periods(grid.periods, required=grid.is_long)
     notes += ordered.notes

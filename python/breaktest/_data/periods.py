@@ -11,8 +11,9 @@ import numpy as np
 from breaktest._base.errors import count_of, first_few
 
 from .dates import ambiguous_dates, date_readings, read_parts_of_years
-from .labels import Labels
-from .table import is_pandas
+from .labels import Labels, is_from
+from .table import Column
+from .totals import named_totals
 
 TIME_NAMES = re.compile(
     r"(.*[\W_])?(time|timestamp|datetime|date|period|year|yr|quarter|qtr|month|week|day|wave"
@@ -35,10 +36,11 @@ def read_timeline(labels: Labels) -> Timeline | None:
     if labels.keys is not None:
         return Timeline(labels.keys, False)
     values = labels.values
-    if is_pandas(values, "PeriodIndex"):
+    if is_from("pandas", values, "PeriodIndex"):
         return Timeline(values.asi8, True)
-    if is_pandas(values, "DatetimeIndex"):
-        return Timeline((values.tz_convert(None) if values.tz else values).to_numpy(), True)
+    if is_from("pandas", values, "DatetimeIndex"):
+        clock = values.tz_localize(None).to_numpy()
+        return _in_zone(clock, values.tz_convert(None).to_numpy() if values.tz else clock)
     array = np.asarray(values)
     if array.dtype.kind in "Mm":
         return Timeline(array, True)
@@ -51,7 +53,21 @@ def read_timeline(labels: Labels) -> Timeline | None:
         return _from_numbers(np.array(items))
     if all(isinstance(item, dt.date) for item in items):
         return _from_dates(items)
+    if all(isinstance(item, dt.timedelta) for item in items):
+        return Timeline(np.array(items, "timedelta64[us]"), True)
     return _from_text([str(item).strip() for item in items], labels.name)
+
+
+def are_times(labels: Labels) -> bool:
+    if labels.name is not None and TIME_NAMES.fullmatch(str(labels.name)):
+        return True
+    kept = np.delete(np.arange(len(labels)), named_totals(labels))
+    timeline = read_timeline(labels.take(kept)) if len(kept) else None
+    return timeline is not None and timeline.is_calendar
+
+
+def holds_times(column: Column) -> bool:
+    return not column.nulls().any() and are_times(column.labels())
 
 
 def _from_numbers(numbers: Any) -> Timeline:
@@ -67,11 +83,19 @@ def _from_numbers(numbers: Any) -> Timeline:
 
 
 def _from_dates(dates: list[Any]) -> Timeline:
+    offsets = [date.utcoffset() if isinstance(date, dt.datetime) else None for date in dates]
     naive = [
-        date.astimezone(dt.UTC).replace(tzinfo=None) if getattr(date, "tzinfo", None) else date
-        for date in dates
+        d if o is None else d.replace(tzinfo=None) for d, o in zip(dates, offsets, strict=True)
     ]
-    return Timeline(np.array(naive, dtype="datetime64[us]"), True)
+    clock = np.array(naive, "datetime64[us]")
+    # A date without a zone can be set beside one that has it only by the clock.
+    return _in_zone(clock, clock if None in offsets else clock - np.array(offsets, "m8[us]"))
+
+
+def _in_zone(clock: Any, universal: Any) -> Timeline:
+    """Days go by the local clock, which keeps them even in summer time. Hours go by UTC."""
+    is_daily = len(clock) > 2 and np.ptp(clock - clock.astype("datetime64[D]")) == 0
+    return Timeline(clock if is_daily else universal, True)
 
 
 def _from_text(texts: list[str], name: str | None) -> Timeline | None:
@@ -97,6 +121,9 @@ def _from_text(texts: list[str], name: str | None) -> Timeline | None:
     if len(matches) == len(texts) and len({(m[1], m[3]) for m in matches}) == 1:  # "Week 7"
         numbered = _from_numbers(np.array([float(match[2]) for match in matches]))
         prefix = matches[0][1].strip(" _-")
+        steps = np.diff(cycle := np.unique(numbered.keys))
+        if prefix and cycle[0] == 1 and cycle[-1] in (12, 52, 53) and (steps > 2).sum() == 1:
+            return None  # W46 to W52 and W1 to W5 may run over a year's end
         years = numbered.is_calendar and prefix.lower() in {"y", "x", "ay", "cy", "fy", "uy"}
         return Timeline(numbered.keys, years or bool(TIME_NAMES.fullmatch(prefix)))
     return None
@@ -108,7 +135,7 @@ def _gaps(keys: Any) -> Any:
         days = keys.astype("datetime64[D]")
         if np.diff(days).astype(int).min() >= 26:
             keys = days.astype("datetime64[M]")
-        elif (days == keys).all() and np.is_busday(days).all():
+        elif np.ptp(keys - days) == 0 and np.is_busday(days).all():
             keys = np.busday_count(days[0], days)
     steps = np.diff(keys).astype(float)
     if len(steps) < 2 or steps.min() <= 0:

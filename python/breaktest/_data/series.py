@@ -1,6 +1,6 @@
 """A checked series: in time order, with its missing values settled."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -9,13 +9,12 @@ from breaktest._base import checks
 from breaktest._base.errors import InputError, count_of
 from breaktest._base.types import Flags, Floats, Integers
 
+from .formula import Design, Levels
 from .labels import Labels
 from .numbers import describe_places, find_missing
-from .periods import TIME_NAMES
-from .table import reading_notes
-from .timeline import sort_periods
-from .totals import left_out_note, named_totals, unnamed_total_notes
-from .variables import Variables, read_variables
+from .timeline import order_rows
+from .totals import unnamed_total_notes
+from .variables import read_variables
 
 
 @dataclass(frozen=True)
@@ -31,6 +30,8 @@ class Series:
     positions: Integers
     """Where in that sequence each observation used stands."""
     notes: tuple[str, ...]
+    levels: Levels = field(default_factory=dict)
+    """Those of each categorical term of a formula."""
 
     def index(self, count: Any) -> Any:
         """The user's index of a break after `count` of the observations used."""
@@ -60,63 +61,59 @@ def read_series(
     time: Any = None,
     intercept: bool | None = None,
     missing: str = "raise",
+    seen: Levels | None = None,
 ) -> Series:
+    """Each step once: adapt and align, order in time, evaluate, and settle what is missing.
+
+    `seen` marks data that come in batches, and has the levels of the earlier ones.
+    """
     missing = checks.choice("missing", missing, ("raise", "drop"))
     if isinstance(y, Series):
         return y
     given = read_variables(y, x, data, time)
-    names = [name for name, _ in given.regressors]
-    columns = [given.y, *(values for _, values in given.regressors)]
-    lengths = [*map(len, columns), *([] if given.times is None else [len(given.times)])]
-    for name, length in zip([given.name, *names, "time"], lengths, strict=False):
-        if length != len(given.y):
-            raise InputError(
-                f"{given.name} has {count_of(len(given.y), 'value')}, but {name} has {length:,}. "
-                "Give every variable one row per observation."
-            )
-    notes = reading_notes(y if data is None else data)
-    values, periods = _in_time_order(np.array(columns), given, time is not None, notes)
+    ordered = order_rows(len(given.columns[0]), given.times, given.index, given.beside)
+    periods, rows = ordered.labels, slice(None) if ordered.order is None else ordered.order
+    if given.formula:
+        design = given.formula.evaluate(given.columns, rows, seen)
+    else:
+        values = np.array([column.numbers()[rows] for column in given.columns])
+        names = [str(column.name) for column in given.columns]
+        design = Design(names, values, False if given.is_fitted else None, {})
+    names, values, notes = design.names, design.values, [*given.notes, *ordered.notes]
+    if (
+        values.size
+        and not periods.are_positions
+        and 0 < values[0].min() <= values[0].max() < np.inf
+    ):
+        notes += unnamed_total_notes(values[:1].T, periods, "period")
     incomplete = _find_incomplete(
-        values, [given.name, *names], periods, missing == "drop" or given.already_dropped
+        values, names, periods, missing == "drop" or given.already_dropped
     )
     positions = np.arange(len(periods))
     if incomplete is not None:
+        # A fit may have forgotten the labels of the rows that it dropped.
+        place = (lambda row: f"row {row + 1}") if given.is_fitted else periods.text
         notes.append(
             f"Dropped {count_of(int(incomplete.sum()), 'row')} with missing values: "
-            f"{describe_places(incomplete, periods.text)}."
+            f"{describe_places(incomplete, place)}."
         )
         positions, values = positions[~incomplete], values[:, ~incomplete]
-    if given.intercept is not None and intercept is not None:
+    if design.intercept is not None and intercept is not None:
         raise InputError("A formula or fitted model settles the intercept. Remove intercept=.")
-    if intercept is None:
-        intercept = given.intercept is not False
-    intercept = checks.flag("intercept", intercept)
+    intercept = checks.flag(
+        "intercept", design.intercept is not False if intercept is None else intercept
+    )
     return Series(
-        given.name, values[0], values[1:], names, intercept, periods, positions, tuple(notes)
+        names[0],
+        values[0],
+        values[1:],
+        names[1:],
+        intercept,
+        periods,
+        positions,
+        tuple(notes),
+        design.levels,
     )
-
-
-def _in_time_order(
-    values: Floats, given: Variables, named: bool, notes: list[str]
-) -> tuple[Floats, Labels]:
-    if given.times is None or not values.size:
-        return values, Labels.counted(values.shape[1])
-    given.times.require_complete()
-    periods = given.times.labels()
-    if totals := named_totals(periods):
-        notes += [left_out_note(periods, position, "period") for position in totals]
-        kept = np.delete(np.arange(len(periods)), totals)
-        values, periods = values[:, kept], periods.take(kept)
-    ordered = sort_periods(
-        periods, surely_time=named or bool(TIME_NAMES.fullmatch(str(periods.name)))
-    )
-    notes += ordered.notes
-    if ordered.order is not None:
-        values = values[:, ordered.order]
-        notes.append("The rows were put in time order; indices count from the earliest.")
-    if values.size and np.isfinite(values[0]).all() and (values[0] > 0).all():
-        notes += unnamed_total_notes(values[:1].T, ordered.labels, "period")
-    return values, ordered.labels
 
 
 def _find_incomplete(values: Floats, names: list[str], periods: Labels, drop: bool) -> Flags | None:

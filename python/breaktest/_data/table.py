@@ -1,8 +1,7 @@
-"""One view of pandas frames, other frames (through narwhals) and mappings of columns."""
+"""Columns with their row labels: the one form that every container takes on its way in."""
 
-import sys
 from collections import Counter
-from collections.abc import Collection, Hashable, Mapping
+from collections.abc import Collection, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -12,16 +11,14 @@ from breaktest._base.errors import InputError, count_of, first_few, suggest
 from breaktest._base.types import Flags, Floats, Integers
 
 from .labels import Labels, is_missing
-from .numbers import check_size, to_floats
-
-
-def is_pandas(data: Any, *kinds: str) -> bool:
-    pandas = sys.modules.get("pandas")
-    return pandas is not None and isinstance(data, tuple(getattr(pandas, kind) for kind in kinds))
+from .numbers import holds_numbers, to_floats
 
 
 class Column:
     """A sequence or a NumPy array. The subclasses take faster routes through their libraries."""
+
+    rows: Any = None
+    """The pandas index that labels the values, if there is one."""
 
     def __init__(self, name: Hashable, values: Any) -> None:
         self.name, self.values = name, values
@@ -30,15 +27,14 @@ class Column:
     def __len__(self) -> int:
         return len(self.values)
 
-    def is_numeric(self) -> bool:
-        try:
-            self.numbers()
-        except InputError:
-            return False
-        return True
+    def named(self, name: Hashable) -> "Column":
+        return type(self)(name, self.values)
 
-    def numbers(self) -> Floats:
-        return to_floats(self.values, f"Column {self.name!r}")
+    def is_numeric(self) -> bool:
+        return holds_numbers(self.values)
+
+    def numbers(self, what: str | None = None) -> Floats:
+        return to_floats(self.values, what or f"Column {self.name!r}")
 
     def labels(self) -> Labels:
         if isinstance(self.values, Labels):
@@ -67,8 +63,10 @@ class Column:
         if labels.values.dtype != object:
             _, first, codes = np.unique(labels.values, return_index=True, return_inverse=True)
         else:
+            # Python takes the two 02:00s of a night when clocks go back for one time.
             seen: dict[Any, int] = {}
-            rows = [seen.setdefault(label, row) for row, label in enumerate(labels.values)]
+            keys = ((label, getattr(label, "fold", 0)) for label in labels.values)
+            rows = [seen.setdefault(key, row) for row, key in enumerate(keys)]
             first, codes = np.unique(rows, return_inverse=True)
         return codes, labels.take(first)
 
@@ -84,72 +82,6 @@ class Column:
         return type(self)(self.name, self.values.take(rows))
 
 
-class _PandasColumn(Column):
-    def is_numeric(self) -> bool:
-        return self.values.dtype.kind in "fiub" or super().is_numeric()
-
-    def numbers(self) -> Floats:
-        if self.values.dtype.kind in "fiub":
-            return self.values.to_numpy(dtype=float, na_value=np.nan)
-        return to_floats(self.values.to_numpy(), f"Column {self.name!r}")
-
-    def labels(self) -> Labels:
-        return self._label(self.values)
-
-    def _label(self, values: Any) -> Labels:
-        index = sys.modules["pandas"].Index(values, copy=True)
-        return Labels(index, self.title, index.codes if getattr(index, "ordered", 0) else None)
-
-    def nulls(self) -> Flags:
-        return np.asarray(self.values.isna())
-
-    def factorize(self) -> tuple[Integers, Labels]:
-        codes, distinct = self.values.factorize()
-        return codes, self._label(distinct)
-
-    def detach(self) -> Column:
-        return self
-
-
-class _NarwhalsColumn(Column):
-    def is_numeric(self) -> bool:
-        return self.values.dtype.is_numeric() or self.values.dtype.is_boolean()
-
-    def numbers(self) -> Floats:
-        if self.is_numeric():
-            return self.values.cast(sys.modules["narwhals"].Float64).to_numpy()
-        return to_floats(self.values.to_list(), f"Column {self.name!r}")
-
-    def labels(self) -> Labels:
-        return self._label(self.values)
-
-    def _label(self, values: Any) -> Labels:
-        narwhals, dtype = sys.modules["narwhals"], values.dtype
-        if dtype == narwhals.Date:
-            return Labels(values.to_numpy().astype("datetime64[D]"), self.title)
-        if dtype.is_numeric() or (dtype == narwhals.Datetime and dtype.time_zone is None):
-            return Labels(values.to_numpy().copy(), self.title)
-        labels = Labels.of(values.to_list(), self.title)
-        if dtype != narwhals.Enum:
-            return labels
-        rank = {category: position for position, category in enumerate(dtype.categories)}
-        return Labels(labels.values, self.title, np.array([rank[each] for each in labels.values]))
-
-    def nulls(self) -> Flags:
-        values = self.values.fill_nan(None) if self.values.dtype.is_float() else self.values
-        return values.is_null().to_numpy()
-
-    def factorize(self) -> tuple[Integers, Labels]:
-        narwhals, dtype = sys.modules["narwhals"], self.values.dtype
-        if not (dtype.is_numeric() or dtype in (narwhals.String, narwhals.Date)):
-            return super().factorize()
-        distinct = self.values.unique(maintain_order=True)
-        codes = self.values.replace_strict(
-            distinct.to_list(), list(range(len(distinct))), return_dtype=narwhals.Int64
-        )
-        return codes.to_numpy(), self._label(distinct)
-
-
 @dataclass(frozen=True)
 class Table:
     columns: dict[Hashable, Column]
@@ -157,13 +89,40 @@ class Table:
     """The levels of a pandas index, unless it only counts the rows."""
     header: Labels | None = None
     """The column names as pandas holds them, where they may be dates or periods."""
+    notes: tuple[str, ...] = ()
+    """What `read_table` said about the file."""
+
+    @classmethod
+    def of(cls, columns: Sequence[Column], index: Sequence[Column] = (), **rest: Any) -> "Table":
+        repeated = [name for name, times in Counter(c.name for c in columns).items() if times > 1]
+        if repeated:
+            raise InputError(f"The column name {repeated[0]!r} occurs twice. Rename or remove one.")
+        lengths = {len(c) if hasattr(c.values, "__len__") else -1 for c in columns}
+        if len(lengths) > 1 or -1 in lengths:
+            raise InputError("The columns differ in length. Give each one a value for every row.")
+        if not columns or lengths == {0}:
+            raise InputError("The data are empty. Check the filter or the file they came from.")
+        return cls({column.name: column for column in columns}, list(index), **rest)
 
     def __len__(self) -> int:
         return len(next(iter(self.columns.values())))
 
+    def everything(self) -> dict[Hashable, Column]:
+        """The columns and the named levels of the index."""
+        return {level.name: level for level in self.index if level.name is not None} | self.columns
+
     def column(self, name: Any, option: str) -> Column:
-        known = {level.name: level for level in self.index if level.name is not None} | self.columns
+        known = self.everything()
         return known[find_name(name, known, option)]
+
+
+@dataclass(frozen=True)
+class LabelledArray:
+    """A matrix with names along its sides, from R or xarray."""
+
+    values: Floats
+    rows: Labels | None
+    columns: Labels | None
 
 
 def find_name(name: Any, known: Collection[Hashable], option: str) -> Hashable:
@@ -181,68 +140,3 @@ def find_name(name: Any, known: Collection[Hashable], option: str) -> Hashable:
             f"The columns are {first_few(map(repr, known), len(known), 20)}."
         )
     return alike[0]
-
-
-def reading_notes(data: Any) -> list[str]:
-    """What `read_table` said about the frame that it made."""
-    return list(vars(data).get("notes", ())) if type(data).__module__.startswith("polars") else []
-
-
-def index_levels(index: Any) -> list[Column]:
-    if index.nlevels == 1 and index.name is None and index.dtype.kind in "iu":
-        if np.array_equal(index, np.arange(len(index))):
-            return []
-    return [_PandasColumn(name, index.get_level_values(i)) for i, name in enumerate(index.names)]
-
-
-def as_column(values: Any) -> Column:
-    if is_pandas(values, "Series", "Index"):
-        return _PandasColumn(values.name, values)
-    if not isinstance(values, np.ndarray | list | tuple | range | Labels):
-        import narwhals
-
-        series = narwhals.from_native(values, allow_series=True, pass_through=True)
-        if isinstance(series, narwhals.Series):
-            return _NarwhalsColumn(series.name or None, series)
-    return Column(None, values)
-
-
-def as_table(data: Any) -> Table | None:
-    """The data as a table, or None if they are not a frame."""
-    if isinstance(data, Table):
-        return data
-    if isinstance(data, np.ndarray | list | tuple):
-        return None
-    if is_pandas(data, "DataFrame"):
-        check_size(data.size, "The frame")
-        pairs = [_PandasColumn(name, values) for name, values in data.items()]
-        return checked_table(
-            pairs, index_levels(data.index), Labels(data.columns, data.columns.name)
-        )
-    if isinstance(data, Mapping):
-        columns = [as_column(values) for values in data.values()]
-        return checked_table(
-            [type(c)(name, c.values) for name, c in zip(data, columns, strict=True)]
-        )
-    import narwhals
-
-    frame = narwhals.from_native(data, pass_through=True)
-    if isinstance(frame, narwhals.LazyFrame):
-        frame = frame.collect()
-    if not isinstance(frame, narwhals.DataFrame):
-        return None
-    return checked_table([_NarwhalsColumn(series.name, series) for series in frame.iter_columns()])
-
-
-def checked_table(
-    columns: Any, index: list[Column] | None = None, header: Labels | None = None
-) -> Table:
-    repeated = [name for name, times in Counter(c.name for c in columns).items() if times > 1]
-    if repeated:
-        raise InputError(f"The column name {repeated[0]!r} occurs twice. Rename or remove one.")
-    lengths = {len(c) if hasattr(c.values, "__len__") else -1 for c in columns}
-    if len(lengths) > 1 or -1 in lengths:
-        raise InputError("The columns differ in length. Give each one a value for every row.")
-    if not columns or lengths == {0}:
-        raise InputError("The data are empty. Check the filter or the file that they came from.")
-    return Table({column.name: column for column in columns}, index or [], header)

@@ -9,7 +9,11 @@ from breaktest._base.errors import InputError, suggest
 from breaktest._base.types import Integers
 
 from .labels import Labels, label_text
-from .periods import gap_notes, read_timeline
+from .periods import TIME_NAMES, gap_notes, holds_times, read_timeline
+from .table import Column
+from .totals import left_out_note, named_totals
+
+_SORTED = "The rows were put in time order; indices count from the earliest."
 
 
 @dataclass(frozen=True)
@@ -48,6 +52,70 @@ def sort_periods(labels: Labels, *, required: bool = False, surely_time: bool = 
                 "panel test with unit=."
             )
     return Sorted(labels, order, gap_notes(keys, labels) if timeline.is_calendar else [])
+
+
+def order_rows(n: int, times: Column | None, index: list[Column], beside: list[Column]) -> Sorted:
+    """The rows of one series in time order, without totals."""
+    named, notes, kept = times is not None, [], np.arange(n)
+    if times is None and n:
+        levels = index if len(index) < 2 else [c for c in index if len(c.factorize()[1]) > 1]
+        if len(levels) > 1:
+            return _order_levels(levels)
+        times = levels[0] if levels else None
+        if times is None or not holds_times(times):
+            times = next(filter(_shows_disorder, beside), times)
+    if times is None or not n:
+        return Sorted(Labels.counted(n), None, [])
+    times.require_complete()
+    periods = times.labels()
+    if totals := named_totals(periods):
+        notes += [left_out_note(periods, position, "period") for position in totals]
+        periods = periods.take(kept := np.delete(kept, totals))
+    is_time = named or periods.keys is not None or bool(TIME_NAMES.fullmatch(str(periods.name)))
+    ordered = sort_periods(periods, surely_time=is_time)
+    if ordered.order is None:
+        return Sorted(ordered.labels, kept if totals else None, notes + ordered.notes)
+    return Sorted(ordered.labels, kept[ordered.order], [*notes, *ordered.notes, _SORTED])
+
+
+def _order_levels(levels: list[Column]) -> Sorted:
+    """An index of several levels is one series if they all tell the time, as year and month do."""
+    names = [str(level.name) for level in levels]
+    for level in levels:
+        if len(level.factorize()[1]) == len(level) and holds_times(level):
+            return order_rows(len(level), level, [], [])
+    parts = set(levels[1].factorize()[1])
+    is_calendar = levels[1].name is None and parts in ({1, 2, 3, 4}, set(range(1, 13)))
+    all_times = all(TIME_NAMES.fullmatch(n) or n.lower() in ("hour", "minute") for n in names)
+    if not all_times and not (is_calendar and len(levels) == 2 and holds_times(levels[0])):
+        raise InputError(
+            f"The index has the levels {', '.join(names)}, so these rows are a panel and not one "
+            "series. Choose one unit, or use a panel test; if they are one series, pass time=."
+        )
+    timelines = [read_timeline(level.labels()) for level in levels]
+    coarse_first = sorted(
+        zip(names, timelines, strict=True), key=lambda p: "year" not in p[0].lower()
+    )
+    rows = np.arange(len(levels[0]))
+    order = np.lexsort([rows if t is None else t.keys for _, t in coarse_first][::-1])
+    moved = bool((order != rows).any())
+    return Sorted(Labels.counted(len(rows)), order if moved else None, [_SORTED] * moved)
+
+
+def _shows_disorder(column: Column) -> bool:
+    """Whether a column of dates that was not named as the time runs backwards, or starts again."""
+    is_dated = "date" in str(getattr(column.values, "dtype", "")).lower()
+    if not (is_dated or TIME_NAMES.fullmatch(str(column.name))) or column.nulls().any():
+        return False
+    try:
+        timeline = read_timeline(column.labels())
+    except InputError:
+        return False
+    if timeline is None or not timeline.is_calendar or len(keys := timeline.keys) < 3:
+        return False
+    rises, falls = np.mean(keys[1:] > keys[:-1]), np.mean(keys[1:] < keys[:-1])
+    stacked = falls > 0 and max(rises, falls) >= 0.75 and 2 * len(np.unique(keys)) <= len(keys)
+    return bool(falls == 1 or stacked)
 
 
 def find_period(labels: Labels, wanted: Any, option: str) -> int:

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 
 from breaktest._data.labels import Labels
-from breaktest._data.layouts import LabelledArray
-from breaktest._data.table import Column, Table, checked_table
+from breaktest._data.table import Column, LabelledArray, Table
 from breaktest._workflows.many.procedure import Input
 
 
@@ -34,7 +33,7 @@ def _text(levels: list[str], codes: Any, ordered: bool) -> Any:
 
 def _frame(names: list[str], columns: list[Any], rows: Any = None) -> Table:
     index = [] if rows is None else [Column(None, rows)]
-    return checked_table(list(map(Column, names, columns)), index)
+    return Table.of(list(map(Column, names, columns)), index)
 
 
 def _matrix(values: Any, rows: Any = None, columns: Any = None) -> LabelledArray:

@@ -8,8 +8,7 @@ import polars as pl
 
 from breaktest._base.errors import InputError
 from breaktest._data.dates import ambiguous_dates, date_readings, read_parts_of_years
-
-from .spelling import Spelling, is_missing_text, read_number
+from breaktest._data.spelling import WrittenNumbers, is_missing_text, read_number
 
 _GROUPED_BY_DOT = r"^[-+]?[1-9]\d{0,2}\.\d{3}$"
 
@@ -21,39 +20,22 @@ class Conventions:
     delimiter: str | None
 
 
-@dataclass(frozen=True)
-class _Numbers:
-    """A column of numbers whose decimal mark may be open yet."""
-
-    text: pl.Series
-    spellings: dict[str, Spelling | None]
-    """None for a cell that is not a number. Missing values are absent."""
-
-    def witnesses(self) -> dict[str, str]:
-        """For each decimal mark, a cell that can be read in no other way."""
-        return {
-            next(iter(s.readings)): text
-            for text, s in self.spellings.items()
-            if s and len(s.readings) == 1
-        }
-
-
 def convert(body: pl.DataFrame, conventions: Conventions) -> pl.DataFrame:
     found = [_read_column(column, conventions) for column in body]
-    marks = {mark for each in found if isinstance(each, _Numbers) for mark in each.witnesses()}
+    marks = {mark for each in found if isinstance(each, WrittenNumbers) for mark in each.witnesses}
     for text, each in zip(body, found, strict=True):
         if isinstance(each, pl.Series) and each.dtype == pl.Float64 and text.dtype == pl.String:
             if "." not in marks and not text.str.contains("e", literal=True).any():
                 marks.add(".")
     return pl.DataFrame(
         [
-            _settle(each, marks, conventions) if isinstance(each, _Numbers) else each
-            for each in found
+            _settle(text, each, marks, conventions) if isinstance(each, WrittenNumbers) else each
+            for text, each in zip(body, found, strict=True)
         ]
     )
 
 
-def _read_column(text: pl.Series, conventions: Conventions) -> pl.Series | _Numbers:
+def _read_column(text: pl.Series, conventions: Conventions) -> pl.Series | WrittenNumbers:
     if text.dtype != pl.String:
         return text
     first = text.drop_nulls().head(200)
@@ -65,8 +47,7 @@ def _read_column(text: pl.Series, conventions: Conventions) -> pl.Series | _Numb
     sample = [cell for cell in first.unique() if not is_missing_text(cell)]
     if 2 * sum(read_number(cell) is not None for cell in sample) < len(sample):
         return _read_dates(text, sample, conventions.date_order)
-    cells = list(text.drop_nulls().unique(maintain_order=True))
-    return _Numbers(text, {cell: read_number(cell) for cell in cells if not is_missing_text(cell)})
+    return WrittenNumbers(text.drop_nulls().unique(maintain_order=True), f"Column {text.name!r}")
 
 
 def _are_codes(first: pl.Series) -> bool:
@@ -91,62 +72,25 @@ def _read_plain(text: pl.Series, first: pl.Series, conventions: Conventions) -> 
     return None
 
 
-def _settle(column: _Numbers, marks_in_file: set[str], conventions: Conventions) -> pl.Series:
-    name, spellings = column.text.name, column.spellings
-    numbers = {text: s for text, s in spellings.items() if s}
-    mark = _choose_mark(column, marks_in_file, conventions)
-    units = {
-        s.unit: text
-        for text, s in numbers.items()
-        if s.unit or (not s.is_stored and s.readings[mark])
-    }
-    if len(units.keys() - {""}) > 1 or {"", "%"} <= units.keys():
-        first, second, *_ = (units[unit] for unit in sorted(units, reverse=True))
-        raise InputError(f"Column {name!r} mixes units, as in {first!r} and {second!r}. Use one.")
-    values = {text: s.readings[mark] for text, s in numbers.items()}
+def _settle(
+    column: pl.Series, written: WrittenNumbers, marks: set[str], conventions: Conventions
+) -> pl.Series:
+    values, spellings = (
+        written.values(conventions.decimal, marks, conventions.delimiter),
+        written.spellings,
+    )
     if len(values) < len(spellings):
         # The column stays text, in which the cells that are not numbers stand out.
         tidy = {text: f"{values[text]:.17g}" if text in values else text for text in spellings}
-        return _replace(column.text, tidy, pl.String)
+        return _replace(column, tidy, pl.String)
     whole = all(value.is_integer() and abs(value) < 2**53 for value in values.values())
-    return _replace(column.text, values, pl.Float64).cast(pl.Int64 if whole else pl.Float64)
+    return _replace(column, values, pl.Float64).cast(pl.Int64 if whole else pl.Float64)
 
 
 def _replace(text: pl.Series, values: Mapping[str, object], dtype: type[pl.DataType]) -> pl.Series:
     if not values:
         return pl.Series(text.name, [None] * len(text), dtype)
     return text.replace_strict(values, default=None, return_dtype=dtype)
-
-
-def _choose_mark(column: _Numbers, marks_in_file: set[str], conventions: Conventions) -> str:
-    name, witnesses = column.text.name, column.witnesses()
-    if decimal := conventions.decimal:
-        for mark in witnesses.keys() - {decimal}:
-            raise InputError(
-                f'Column {name!r} holds {witnesses[mark]!r}, against decimal="{decimal}".'
-                " Correct the one or the other."
-            )
-        return decimal
-    if len(witnesses) > 1:
-        raise InputError(
-            f"Column {name!r} mixes decimal points and commas, as in {witnesses['.']!r} and "
-            f"{witnesses[',']!r}. Write its numbers in one way."
-        )
-    open_cells = [t for t, s in column.spellings.items() if s and len(set(s.readings.values())) > 1]
-    if witnesses or not open_cells or len(marks_in_file) == 1:
-        return next(iter(witnesses or marks_in_file or "."))
-    # 1.234 is a decimal where commas part the cells, unless it stands among values such as 987.
-    hundreds = any(len(text) == 3 and text.isdigit() for text in column.spellings)
-    if (
-        all("," not in cell for cell in open_cells)
-        and conventions.delimiter != ";"
-        and not hundreds
-    ):
-        return "."
-    raise InputError(
-        f"The numbers in column {name!r}, such as {open_cells[0]!r}, are ambiguous: the mark could "
-        'part thousands or decimals. Name the decimal mark with decimal="." or decimal=",".'
-    )
 
 
 def read_dates(texts: list[str], where: str, order: str | None) -> list[dt.date] | None:

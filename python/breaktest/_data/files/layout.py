@@ -9,9 +9,8 @@ import polars as pl
 
 from breaktest._base.errors import InputError, count_of
 from breaktest._data.dates import date_readings, read_parts_of_years
+from breaktest._data.spelling import is_missing_text, read_number
 from breaktest._data.totals import TOTAL_STEMS, is_total
-
-from .spelling import is_missing_text, read_number
 
 Row = Sequence[str | None]
 _REACH = 100  # rows of titles, or of footnotes

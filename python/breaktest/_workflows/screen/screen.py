@@ -10,8 +10,8 @@ from breaktest._base import checks
 from breaktest._base.errors import InputError, count_of
 from breaktest._base.progress import Progress
 from breaktest._base.types import Floats, Seed
+from breaktest._data.containers import reading_notes
 from breaktest._data.labels import label_text
-from breaktest._data.table import reading_notes
 from breaktest._numerics import core
 from breaktest._numerics.inference import ENOUGH, AtMost, resolve_seed
 from breaktest._results.screening import Screening, ScreeningRow
