@@ -1,6 +1,7 @@
 """The result type, the verdict and the running of long jobs."""
 
 import dataclasses
+import io
 import json
 import pickle
 import signal
@@ -133,3 +134,24 @@ def test_results_stored_in_format_1_open_whole():
         assert fields.items() <= result.to_dict().items()
         assert title in result.summary()
         assert result.plot().axes
+
+
+@pytest.mark.parametrize("encoding", ["ascii", "cp437", "utf-8"])
+def test_everything_prints_on_a_plain_console(monkeypatch, rng, encoding):
+    names = [f"Pešta 東京 {i}" for i in range(8)]
+    values = rng.normal(size=(8, 40)) + 9 * (np.arange(40) >= 20)
+    weeks = pd.CategoricalIndex([f"týden ř{t}" for t in range(40)])
+    frame = pd.DataFrame(values.T, weeks.set_categories(list(weeks), ordered=True), names)
+    quick = {"n_resamples": 99, "rng": 1}
+    panel = bt.short_panel_test(frame, time_axis=0, **quick)
+    found = bt.find_breaks(frame[names[0]], rng=1)
+    screening = bt.screen(frame, test="regression", **quick)
+    study = bt.simulate.study({names[0]: "regression"}, bt.simulate.regression, runs=2, **quick)
+    parts = [panel.breaks, panel.segments[0], found.segments, screening.rows, study.rows]
+    console = io.TextIOWrapper(io.BytesIO(), encoding, write_through=True)
+    monkeypatch.setattr("sys.stdout", console)
+    for each in panel, panel.summary(), found, screening, study, *parts:
+        print(each, repr(each))
+    name = "Pešta 東京" if encoding == "utf-8" else r"Pe\u0161ta \u6771\u4eac"
+    assert name in console.buffer.getvalue().decode(encoding)
+    assert names[0] in screening._repr_html_()

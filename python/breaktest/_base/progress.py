@@ -1,8 +1,23 @@
-"""A progress bar that appears only when a job turns out to be slow."""
+"""Following a job: a bar once it turns out to be slow, and stopping it from another thread."""
 
 import sys
+from collections.abc import Callable
+from contextvars import ContextVar
 from time import monotonic
 from typing import Any, Self
+
+# Ctrl-C reaches only the main thread. A job on another one learns of it by asking this.
+is_abandoned: ContextVar[Callable[[], bool]] = ContextVar("is_abandoned", default=lambda: False)
+
+
+class Abandoned(BaseException):
+    """Unwinds a job whose result nobody awaits. Like Ctrl-C, it passes `except Exception`."""
+
+
+def stop_if_abandoned(share: float = 0.0) -> None:
+    """Also serves as the core's callback, where there is no bar to show."""
+    if is_abandoned.get()():
+        raise Abandoned
 
 
 class Progress:
@@ -17,6 +32,7 @@ class Progress:
         return self
 
     def __call__(self, share: float) -> None:
+        stop_if_abandoned()
         if self._show is None and monotonic() - self._start >= 1:
             self._show = "ipykernel" in sys.modules or bool(sys.stderr and sys.stderr.isatty())
         if not self._show:

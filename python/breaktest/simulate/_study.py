@@ -23,7 +23,7 @@ from ._checkpoint import Checkpoint, identity
 from ._rates import Study, summarise_runs
 from ._sample import Sample
 
-_RUNS_PER_TASK = 25
+_RUNS_PER_TASK = 25  # part of the keys in stored checkpoints, so it cannot change
 
 
 def study(

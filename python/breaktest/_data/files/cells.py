@@ -1,26 +1,23 @@
-"""Delimited text and workbooks as one thing: a frame of text cells, with no header yet."""
+"""Delimited text as a frame of text cells, with no header yet."""
 
 import csv
-import datetime as dt
 import io
 import re
-import zipfile
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import islice
-from typing import Any
 
 import polars as pl
 
-from breaktest._base.errors import InputError, first_few, import_extra, suggest
+from breaktest._base.errors import InputError
 
-from .source import check_bytes, check_cells
+from .source import check_cells
 
 _DELIMITERS = "\t;|,"
 _SAMPLE_BYTES = 500_000
 
 
-def _from_rows(rows: Sequence[Sequence[str]]) -> pl.DataFrame:
+def from_rows(rows: Sequence[Sequence[str]]) -> pl.DataFrame:
     width = max(map(len, rows), default=0)
     check_cells(len(rows), width)
     return pl.DataFrame(
@@ -88,7 +85,7 @@ def text_cells(data: bytes, delimiter: str | None) -> tuple[pl.DataFrame, str]:
     for i, row in enumerate(rows):
         if any(cell.count("\n") > 1 and cell.count(delimiter) > 1 for cell in row):
             raise _open_quote(i)
-    return _from_rows(rows), delimiter
+    return from_rows(rows), delimiter
 
 
 def _open_quote(row: int) -> InputError:
@@ -96,62 +93,3 @@ def _open_quote(row: int) -> InputError:
         f"A cell in row {row + 1} of the file runs on over other rows, or is far too long. "
         "Close its quotation mark."
     )
-
-
-def _cell_text(cell: Any) -> str:
-    if isinstance(cell, float):
-        text = repr(cell)
-        # An exponent marks a stored number, which no decimal convention can change.
-        return text[:-2] if text.endswith(".0") else text if "e" in text else text + "e0"
-    return cell.isoformat() if isinstance(cell, dt.date) else str(cell)
-
-
-def _check_archive(data: bytes) -> None:
-    """A small workbook can unpack to, or span, far more than fits in memory."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        check_bytes(sum(member.file_size for member in archive.infolist()))
-        for name in archive.namelist():
-            with archive.open(name) as member:
-                span = re.search(rb'<dimension ref="\w+:([A-Z]+)(\d+)"', member.read(4096))
-            if span:
-                columns = sum((c - 64) * 26**i for i, c in enumerate(reversed(span[1])))
-                check_cells(int(span[2]), columns)
-
-
-def workbook_cells(data: bytes, sheet: str | int | None, notes: list[str]) -> pl.DataFrame:
-    calamine = import_extra("python_calamine", "cli")
-    try:
-        if data.startswith(b"PK"):
-            _check_archive(data)
-        book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
-        name = _choose_sheet(book, sheet)
-        rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-    except InputError:
-        raise
-    except Exception as error:  # damage shows as any of a dozen errors of zipfile and calamine
-        raise InputError(
-            f"The file cannot be read as a workbook ({error}). Save it again, without a password."
-        ) from error
-    if sheet is None and len(book.sheet_names) > 1:
-        notes.append(f"Read the sheet {name!r}, the only one that holds a table of numbers.")
-    return _from_rows([[_cell_text(cell) for cell in row] for row in rows])
-
-
-def _choose_sheet(book: Any, sheet: str | int | None) -> str:
-    names: list[str] = book.sheet_names
-    listed = first_few(map(repr, names), len(names), 20)
-    if sheet is not None:
-        known = {str(i): name for i, name in enumerate(names, 1)}
-        known |= {name.casefold(): name for name in names}
-        if str(sheet).casefold() not in known:
-            raise InputError(f"sheet={sheet!r} is not one of {listed}.{suggest(sheet, names)}")
-        return known[str(sheet).casefold()]
-
-    def has_table(name: str) -> bool:
-        rows = book.get_sheet_by_name(name).to_python(nrows=100)
-        return sum(any(re.fullmatch(r"\W*\d[\d\We]*", str(c)) for c in row) for row in rows) >= 3
-
-    tables = names if len(names) == 1 else list(filter(has_table, names))
-    if len(tables) != 1:
-        raise InputError(f"The workbook has the sheets {listed}. Choose one with sheet=.")
-    return tables[0]

@@ -42,7 +42,7 @@ def read_table(
         date_order: "dmy", "mdy" or "ymd", for dates such as 01/02/2020.
     """
     import_extra("polars", "cli")
-    from . import cells, columns, layout
+    from . import cells, columns, layout, workbook
 
     if decimal is not None:
         checks.choice("decimal", decimal, (".", ","))
@@ -60,7 +60,7 @@ def read_table(
         body = _read_parquet(data)
     else:
         if is_workbook:
-            grid = cells.workbook_cells(data, sheet, notes)
+            grid = workbook.workbook_cells(data, sheet, notes)
         else:
             grid, delimiter = cells.text_cells(to_utf8(data, encoding, notes), delimiter)
         names, body = layout.find_table(grid, notes)

@@ -3,19 +3,23 @@
 import math
 import os
 import threading
+import uuid
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache
 from itertools import islice
-from queue import SimpleQueue
+from queue import Empty, SimpleQueue
 from typing import Any
 
 from breaktest._base import checks
 from breaktest._base.errors import InputError
+from breaktest._base.progress import Abandoned, is_abandoned
 
-_MOST_WAITING = 1024
+_MOST_WAITING = 1024  # tasks handed over at a time: enough to fill a cluster, quick to cancel
+_WAKE_SECONDS = 0.1  # a wait without end misses a Ctrl-C that another thread received
+_abandoned_runs: set[str] = set()  # by name, since an Event cannot be sent to every executor
 _blas_lock = threading.Lock()
 _blas_users: list[Any] = []
 
@@ -47,10 +51,17 @@ class _Batch:
 
     function: Callable[[Any], Any]
     items: Sequence[Any]
+    run: str
 
     def __call__(self) -> list[Any]:
-        with _one_blas_thread():
-            return [self.function(item) for item in self.items]
+        token = is_abandoned.set(lambda: self.run in _abandoned_runs)
+        try:
+            with _one_blas_thread():
+                return [self.function(item) for item in self.items]
+        except Abandoned:
+            return []
+        finally:
+            is_abandoned.reset(token)
 
 
 class Runner:
@@ -83,13 +94,25 @@ class Runner:
             starts = iter(range(0, len(items), size))
             waiting: dict[Future[list[Any]], int] = {}
             finished: SimpleQueue[Future[list[Any]]] = SimpleQueue()
-            cleanup.callback(lambda: [future.cancel() for future in reversed(waiting)])
-            while True:
-                for start in islice(starts, _MOST_WAITING - len(waiting)):
-                    future = executor.submit(_Batch(function, items[start : start + size]))
-                    waiting[future] = start
-                    future.add_done_callback(finished.put)
-                if not waiting:
-                    return
-                future = finished.get()
-                yield from enumerate(future.result(), waiting.pop(future))
+            run = uuid.uuid4().hex
+            try:
+                while True:
+                    for start in islice(starts, _MOST_WAITING - len(waiting)):
+                        future = executor.submit(_Batch(function, items[start : start + size], run))
+                        waiting[future] = start
+                        future.add_done_callback(finished.put)
+                    if not waiting:
+                        return
+                    future = _next_finished(finished)
+                    yield from enumerate(future.result(), waiting.pop(future))
+            except BaseException:
+                _abandoned_runs.add(run)
+                for future in reversed(waiting):
+                    future.cancel()
+                raise
+
+
+def _next_finished(finished: SimpleQueue[Future[list[Any]]]) -> Future[list[Any]]:
+    while True:
+        with suppress(Empty):
+            return finished.get(timeout=_WAKE_SECONDS)

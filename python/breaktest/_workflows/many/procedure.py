@@ -3,12 +3,13 @@
 import hashlib
 import inspect
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
 from breaktest._base import checks
 from breaktest._base.errors import InputError, suggest
+from breaktest._base.progress import stop_if_abandoned
 from breaktest._procedures import load_procedure
 
 TESTS = ("short_panel", "long_panel", "regression", "autoregression")
@@ -26,7 +27,7 @@ class Input:
 @dataclass(frozen=True)
 class Procedure:
     function: Callable[..., Any]
-    options: dict[str, Any]
+    options: Mapping[str, Any]
     parameters: frozenset[str]
     takes_any_option: bool
 
@@ -49,6 +50,9 @@ class Procedure:
     def takes(self, option: str) -> bool:
         return self.takes_any_option or option in self.parameters
 
+    def without(self, *names: str) -> "Procedure":
+        return replace(self, options={k: v for k, v in self.options.items() if k not in names})
+
     def check_options(self) -> None:
         for option in self.options:
             if not self.takes(option):
@@ -65,11 +69,12 @@ class Procedure:
         return Input((data,))
 
     def run(self, given: Input, **shared: Any) -> Any:
+        stop_if_abandoned()
         if given.error is not None:
             raise InputError(given.error)
         shared |= {"workers": 1, "progress": False}
         taken = {name: value for name, value in shared.items() if self.takes(name)}
-        return self.function(*given.arguments, **(taken | self.options | dict(given.options)))
+        return self.function(*given.arguments, **{**taken, **self.options, **given.options})
 
 
 def derive_seed(*parts: object) -> int:

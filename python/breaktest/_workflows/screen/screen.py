@@ -20,7 +20,7 @@ from breaktest._workflows.many.procedure import Input, Procedure, derive_seed
 
 from .inputs import read_inputs
 
-_FIRST_ROUND = 9999
+_FIRST_ROUND = 9999  # the most replicates at first: the default of a single test
 
 
 def screen(
@@ -57,7 +57,8 @@ def screen(
     alpha, fdr = checks.number("alpha", alpha, 0, 1), checks.choice("fdr", fdr, ("bh", "by"))
     runner, seed = Runner(executor, workers), resolve_seed(rng)
     named, procedure = read_inputs(data, by, Procedure.of(test, options))
-    n_resamples = procedure.options.pop("n_resamples", n_resamples)
+    n_resamples = procedure.options.get("n_resamples", n_resamples)
+    procedure = procedure.without("n_resamples")
     strictest = alpha / len(named) / (1 + math.log(len(named)) if fdr == "by" else 1)
     if n_resamples is None:
         most = min(max(math.ceil(10 / strictest), _FIRST_ROUND), core.MAX_RESAMPLES)
