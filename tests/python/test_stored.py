@@ -49,7 +49,8 @@ def test_partials_of_public_functions_open():
 def test_samples_and_datasets_open():
     sample, fresh = pickle.loads(STORED["sample"]), bt.simulate.regression(20, shift=1, rng=1)
     assert sample.breaks == fresh.breaks
-    np.testing.assert_allclose([sample.data, sample.x], [fresh.data, fresh.x], rtol=1e-9)
+    np.testing.assert_allclose(sample.data, fresh.data, rtol=1e-9)
+    np.testing.assert_allclose(sample.x, fresh.x, rtol=1e-9)
     nile = pickle.loads(STORED["dataset"])
     assert nile.credit == bt.datasets.nile().credit
     assert bt.find_breaks("flow", data=nile, time="year", rng=1).breaks[0].last_before == 1898
@@ -60,7 +61,10 @@ def test_monitors_resume_to_the_same_alarm(index):
     content, text, alarm = STORED["monitors"][index]
     fresh, update = write.monitors()[index]
     for monitor in pickle.loads(content), bt.Monitor.from_json(text), fresh:
-        assert vars(monitor.update(**update)) == pytest.approx(alarm, rel=1e-9)
+        found = monitor.update(**update)
+        assert (found.index, found.label) == (alarm["index"], alarm["label"])
+        assert found.process == pytest.approx(alarm["process"], rel=1e-9)
+        assert found.boundary == pytest.approx(alarm["boundary"], rel=1e-9)
 
 
 def test_a_checkpoint_resumes_without_computing(tmp_path):

@@ -65,7 +65,7 @@ class Plot:
     periods: Labels | None = None
     x_label: str = ""
     y_label: str = ""
-    legend: Literal["above", "inside"] | None = "above"
+    legend: Literal["above", "upper right", "best"] | None = "above"
     scale: Literal["linear", "log"] = "linear"
     height: float = 3.2
 

@@ -28,10 +28,7 @@ _STYLES: dict[Role, dict[str, Any]] = {
     "points": {"color": _BLUE, "linestyle": "", "marker": "."},
     "flagged": {"color": _RED, "linestyle": "", "marker": "."},
 }
-_LEGENDS: dict[str, dict[str, Any]] = {
-    "above": {"loc": "lower right", "bbox_to_anchor": (1, 1), "ncols": 5, "borderaxespad": 0},
-    "inside": {"loc": "best"},
-}
+_ABOVE = {"loc": "lower right", "bbox_to_anchor": (1, 1), "ncols": 5, "borderaxespad": 0}
 _WIDTH_INCHES, _WIDTH_CHARACTERS = 9, 105  # the same width, in tick labels of 8 points
 _MOST_POINTS = 4000  # over three to a pixel of a saved figure
 
@@ -72,8 +69,9 @@ def _draw_plot(axes: Any, plot: Plot, room: int) -> None:
     axes.tick_params(labelsize=8)
     entries = {label: art for art, label in zip(*axes.get_legend_handles_labels(), strict=True)}
     if plot.legend and entries:
-        style = {"fontsize": 8, "frameon": False, **_LEGENDS[plot.legend]}
-        for text in axes.legend(entries.values(), entries, **style).get_texts():
+        place = _ABOVE if plot.legend == "above" else {"loc": plot.legend}
+        legend = axes.legend(entries.values(), entries, fontsize=8, frameon=False, **place)
+        for text in legend.get_texts():
             text.update(_AS_TEXT)
 
 

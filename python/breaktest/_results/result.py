@@ -116,7 +116,7 @@ class Result(Report):
         if self.null_distribution is not None:
             null = Histogram(self.null_distribution, self.statistic, self.critical_value)
             title = f"If nothing changed (p = {pvalue_text(self.pvalue)})"
-            plots.append(Plot(title, [null], y_label="replicates", legend="inside", height=2.3))
+            plots += [Plot(title, [null], y_label="replicates", legend="upper right", height=2.3)]
         return breaks_chart(self._verdict_text(), view, self.breaks, len(self.segments), plots)
 
 

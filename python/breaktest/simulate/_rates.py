@@ -112,7 +112,7 @@ class Study(Report, Tabular):
             places = [row.setting[axis] if axis else row.label for row in rows]
             errors = [1.96 * row.standard_error for row in rows]
             marks.append(Rates(places, [row.rate for row in rows], errors, test))
-        plot = Plot("", marks, x_label=axis, y_label="share of runs that reject", legend="inside")
+        plot = Plot("", marks, x_label=axis, y_label="share of runs that reject", legend="best")
         return Chart("Rejection rates, with 95% Monte Carlo intervals", [[plot]])
 
     def _document(self) -> Document:

@@ -13,6 +13,9 @@ from xml.etree import ElementTree
 from xml.parsers import expat
 from zipfile import ZipFile
 
+# An empty cell costs as much as a full one: 5 million take some 250 MB. Past that, a sheet must
+# be fuller than a stray cell leaves it; even a loss triangle is half full.
+_MOST_SPARSE_CELLS, _LEAST_FILLED_SHARE = 5_000_000, 0.02
 _DIGITS = "0123456789"
 
 
@@ -24,6 +27,10 @@ class Survey:
     columns: int = 0
     filled: int = 0
     formulas: dict[int, list[range]] = field(default_factory=lambda: defaultdict(list))
+
+    @property
+    def is_sparse(self) -> bool:
+        return self.rows * self.columns > max(_MOST_SPARSE_CELLS, self.filled / _LEAST_FILLED_SHARE)
 
     def fill(self, row: int, column: int, count: int = 1) -> None:
         self.filled += count
@@ -68,7 +75,26 @@ def awaits_calculation(archive: ZipFile) -> bool:
     return bool(re.search(asks, archive.read("xl/workbook.xml")))
 
 
-def survey_xlsx(stream: IO[bytes]) -> Survey:
+def survey_xlsx(archive: ZipFile, member: str) -> Survey:
+    return _skim_xlsx(archive.open(member)) or _parse_xlsx(archive.open(member))
+
+
+def _skim_xlsx(stream: IO[bytes]) -> Survey | None:
+    """Bounds for the usual sheet, dense and without formulas, far quicker than parsing it."""
+    survey, rest = Survey(), b""
+    while piece := stream.read(1 << 20):
+        text, _, rest = (rest + piece).rpartition(b">")
+        places = re.findall(rb'<c r="([A-Z]+)(\d+)"', text)
+        if re.search(rb'<(?:f\b|c\b(?! r="[A-Z]+\d+")|\w+:c\b)', text) or b"\0" in piece:
+            return None
+        if places:
+            letters, rows = map(set, zip(*places, strict=True))
+            column = max(_column(each.decode()) for each in letters)
+            survey.fill(max(map(int, rows)), column, text.count(b"</c"))
+    return None if survey.is_sparse else survey
+
+
+def _parse_xlsx(stream: IO[bytes]) -> Survey:
     survey, row, column, is_text = Survey(), 0, 0, False
 
     def on_tag(tag: str, given: dict[str, str]) -> None:

@@ -14,10 +14,6 @@ from .cells import from_rows
 from .source import check_bytes, check_cells
 from .survey import Survey, awaits_calculation, survey_ods, survey_xlsx, xlsx_members
 
-# An empty cell costs as much as a full one: 5 million take some 250 MB. Past that, a sheet must
-# be fuller than a stray cell leaves it; even a loss triangle is half full.
-_MOST_SPARSE_CELLS, _LEAST_FILLED_SHARE = 5_000_000, 0.02
-
 
 def workbook_cells(data: bytes, sheet: str | int | None, notes: list[str]) -> pl.DataFrame:
     calamine = import_extra("python_calamine", "cli")
@@ -65,7 +61,7 @@ class _Workbook:
 
     def sheet(self, name: str) -> Any:
         if name in self._members and name not in self.surveys:
-            self.surveys[name] = survey_xlsx(self._archive.open(self._members[name]))
+            self.surveys[name] = survey_xlsx(self._archive, self._members[name])
             _check_span(name, self.surveys[name])
         sheet = self._book.get_sheet_by_name(name)
         if name not in self.surveys and sheet.end:  # a binary format, with 6 bytes or more a cell
@@ -74,7 +70,7 @@ class _Workbook:
 
 
 def _check_span(name: str, survey: Survey) -> None:
-    if survey.rows * survey.columns > max(_MOST_SPARSE_CELLS, survey.filled / _LEAST_FILLED_SHARE):
+    if survey.is_sparse:
         raise InputError(
             f"The sheet {name!r} spans {survey.rows:,} rows and {survey.columns:,} columns, nearly "
             "all empty. Delete the stray cells far from the table, or copy it to a new workbook."
