@@ -224,7 +224,7 @@ class Formula:
         widest = max(widths, key=widths.__getitem__, default="")
         if sum(widths.values()) > _MOST_COLUMNS or 20 <= n < 2 * widths.get(widest, 0) - 2:
             raise InputError(
-                f"The term {widest} has {widths[widest]:,} levels, and each would be a coefficient. "
+                f"The term {widest} has {widths[widest]:,} levels, each with a coefficient. "
                 "Group its categories; if it holds numbers or dates as text, convert them."
             )
         check_size(n * sum(widths.values()), "The regressors")

@@ -8,6 +8,7 @@ import numpy as np
 
 from breaktest._base.errors import InputError
 from breaktest._data.containers import as_table
+from breaktest._data.formula import is_ordinary_formula
 from breaktest._data.labels import Labels, is_from, label_text
 from breaktest._data.periods import read_timeline
 from breaktest._data.series import Series, read_series
@@ -15,12 +16,12 @@ from breaktest._data.series import Series, read_series
 from .fit import State
 
 
-def read_new(state: State, y: Any, x: Any, data: Any, time: Any) -> Series:
+def read_new(state: State, y: Any, x: Any, data: Any, time: Any, trusted: bool) -> Series:
     settings = state.settings
     if data is not None:
         if isinstance(data, Mapping):
             data = {name: [v] if np.ndim(v) == 0 else v for name, v in data.items()}
-        y = settings["response"] if y is None else y
+        y = _stored_response(settings["response"], trusted) if y is None else y
         if not isinstance(y, str):
             raise InputError("With data=, name the column to monitor: update(y, data=...).")
         x = state.regressors if x is None and "~" not in y else x
@@ -34,7 +35,7 @@ def read_new(state: State, y: Any, x: Any, data: Any, time: Any) -> Series:
         elif x is not None and as_table(x) is None:
             x = np.reshape(x, (1, -1))
         time = [time] if time is not None and np.ndim(time) == 0 else time
-    series = read_series(y, x, data, time, None, settings["missing"])
+    series = read_series(y, x, data, time, None, settings["missing"], state.levels)
     _require_later(state.last_label, series.periods)
     named = data is not None or as_table(x) is not None
     if sorted(series.names) == sorted(state.regressors):
@@ -45,6 +46,17 @@ def read_new(state: State, y: Any, x: Any, data: Any, time: Any) -> Series:
             f"{series.names}. Give the same ones; for categories, use a categorical column."
         )
     return series
+
+
+def _stored_response(response: Any, trusted: bool) -> Any:
+    if trusted or not isinstance(response, str) or "~" not in response:
+        return response
+    if not is_ordinary_formula(response):
+        raise InputError(
+            f"The saved formula {response[:200]!r} is more than arithmetic on columns, and would "
+            "run as code. If you trust it, open the monitor with trust_formula=True."
+        )
+    return response
 
 
 def _require_later(last: Any, periods: Labels) -> None:

@@ -46,6 +46,8 @@ class State:
     last_label: Any
     recent: deque[list[Any]]
     """The index, label, process and boundary of the latest observations, for the figure."""
+    levels: dict[str, list[Any]]
+    """Those of each categorical term, so that a single row is coded as the history was."""
     alarm: dict[str, Any] | None = None
 
 
@@ -90,6 +92,7 @@ def fit_state(series: Series, settings: dict[str, Any]) -> State:
         len(series.periods),
         None if series.periods.are_positions else to_plain(series.periods[len(series.periods) - 1]),
         deque(),
+        to_plain(series.levels),
     )
 
 

@@ -2,7 +2,6 @@
 
 import json
 import math
-import re
 from collections import deque
 from dataclasses import asdict, dataclass, fields
 from typing import TYPE_CHECKING, Any, Self
@@ -94,14 +93,8 @@ class Monitor:
         checks.only_with(variance == "ar", 'variance="ar"', order=order)
         if critical_value is not None:
             settings["critical_value"] = checks.number("critical_value", critical_value, 0)
-        if isinstance(y, str) and re.search(
-            r"\b(center|scale|standardize|poly|bs|c[crs]|lag)\(", y
-        ):
-            raise InputError(
-                "This formula has a term that depends on other rows, which an update lacks. "
-                "Compute it as a column first."
-            )
-        self._state = fit_state(read_series(y, x, data, time, None, missing), settings)
+        self._state = fit_state(read_series(y, x, data, time, None, missing, {}), settings)
+        self._trusted = True
 
     @property
     def alarm(self) -> Alarm | None:
@@ -137,7 +130,7 @@ class Monitor:
         monitor is as it was before the call.
         """
         state = self._state
-        series = read_new(state, y, x, data, time)
+        series = read_new(state, y, x, data, time, self._trusted)
         residuals = series.y - state.constant
         for slope, values in zip(state.slopes, series.x, strict=True):
             residuals -= slope * values  # term by term, so that a batch rounds like single rows
@@ -182,12 +175,18 @@ class Monitor:
         return json.dumps(self.to_dict(), allow_nan=False)
 
     @classmethod
-    def from_json(cls, text: str | bytes) -> Self:
-        """The monitor that `to_json` saved."""
+    def from_json(cls, text: str | bytes, *, trust_formula: bool = False) -> Self:
+        """The monitor that `to_json` saved. No code from the text is run, now or in an update.
+
+        A stored formula is used only if it is plain arithmetic on columns. `trust_formula=True`
+        lets any formula run, as Python code.
+        """
+        trusted = checks.flag("trust_formula", trust_formula)
         try:
             stored = json.loads(text)
             if stored["format"] == FORMAT and stored["format_version"] > FORMAT_VERSION:
                 raise InputError("This monitor was saved by a newer breaktest. Upgrade to open it.")
+            stored = {"levels": {}} | stored
             state = State(**{field.name: stored[field.name] for field in fields(State)})
             state.lags, state.totals = deque(state.lags), deque(state.totals)
             state.recent = deque(state.recent)
@@ -213,14 +212,17 @@ class Monitor:
                 "that to_json() gave."
             ) from error
         monitor = cls.__new__(cls)
-        monitor._state = state
+        monitor._state, monitor._trusted = state, trusted
         return monitor
 
-    def __getstate__(self) -> str:
-        return self.to_json()
+    def __getstate__(self) -> tuple[str, bool]:
+        return self.to_json(), self._trusted
 
-    def __setstate__(self, text: str) -> None:
-        self._state = self.from_json(text)._state
+    def __setstate__(self, state: str | tuple[str, bool]) -> None:
+        text, trusted = (
+            (state, True) if isinstance(state, str) else state
+        )  # a pickle is code anyway
+        vars(self).update(vars(self.from_json(text, trust_formula=trusted)))
 
     def _document(self) -> Document:
         state, alarm, settings = self._state, self.alarm, self._state.settings
