@@ -4,7 +4,7 @@ import csv
 import io
 import json
 import pickle
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 
 import breaktest as bt
@@ -190,3 +190,57 @@ def test_the_command(tmp_path, monkeypatch, capsys):
     claims.assign(odd=claims["company"] % 2).to_csv("claims.csv", index=False)
     rows = json.loads(run("claims.csv --test short-panel --by odd --value paid --json").out)["rows"]
     assert [row["error"] for row in rows] == [None, None]
+
+
+class Border:
+    """An executor that lets no Polars or Arrow object across: they hang in a forked process."""
+
+    class Unpickler(pickle.Unpickler):
+        def find_class(self, module, name):
+            assert module.partition(".")[0] not in ("polars", "pyarrow", "narwhals")
+            return super().find_class(module, name)
+
+    def submit(self, task):
+        future = Future()
+        future.set_result(self.Unpickler(io.BytesIO(pickle.dumps(task))).load()())
+        return future
+
+
+Y, X = np.random.default_rng(1).normal(size=(2, 40)) + [[3], [0]] * (np.arange(40) >= 20)
+DAYS = pl.Series("day", np.datetime64("2020-01-01") + np.arange(40))
+ROWS = pl.DataFrame({"day": DAYS, "y": Y, "x": X, "firm": ["a", "b"] * 20})
+LONG = ROWS.with_columns(year=np.arange(40) // 2)
+PANEL = {"test": "short_panel", "unit": "firm", "time": "year", "value": "y"}
+
+
+@pytest.mark.parametrize(
+    ("data", "options"),
+    [
+        ({"a": ROWS["y"], "b": pa.array(Y), "c": (ROWS["y"], ROWS.select("x"))}, {}),
+        ({"a": ROWS, "b": ROWS.lazy(), "c": ROWS.to_arrow()}, {"formula": "y ~ x", "time": "day"}),
+        ({"a": Y}, {"x": ROWS["x"], "time": DAYS}),
+        ({"a": {"y": ROWS["y"]}}, {"value": "y"}),
+        (ROWS, {"by": "firm", "value": "y", "time": "day"}),
+        (ROWS.drop("firm"), {}),
+        ({"a": LONG, "b": LONG.to_arrow()}, PANEL),
+        ({"a": [ROWS["y"], ROWS["x"]]}, {"test": "long_panel"}),
+    ],
+)
+def test_no_polars_or_arrow_reaches_an_executor(data, options):
+    found = screen(data, executor=Border(), n_resamples=99, **options)
+    assert not any(row.error for row in found)
+    assert found == screen(data, workers=1, n_resamples=99, **options)
+
+
+def test_a_study_sends_no_polars_option():
+    options = {"time": DAYS, "vary": {"n": [40]}, "runs": 2, "rng": 1}
+    study = partial(bt.simulate.study, "regression", bt.simulate.regression, **options)
+    assert study(executor=Border()) == study(workers=1)
+
+
+def test_a_users_own_test_gets_the_users_own_frame():
+    def own(frame, rng):
+        return bt.regression_test(frame.get_column("y"), rng=rng, n_resamples=99)
+
+    with ThreadPoolExecutor(1) as pool:
+        assert bt.screen({"a": ROWS}, test=own, executor=pool, rng=1).rows[0].reject

@@ -88,6 +88,8 @@ def study(
         for span, setting in product(spans, settings)
         if (names := [name for name in procedures if key(setting, name, span) not in store.parts])
     ]
+    if executor is not None:
+        procedures = {name: each.with_portable_options() for name, each in procedures.items()}
     job = _Job(model, procedures, n_resamples, alpha, seed)
     with Progress(progress, "Simulating") as report:
         for done, (i, outcomes) in enumerate(runner.run(job, tasks, most_per_task=1), 1):

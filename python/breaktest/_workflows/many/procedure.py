@@ -7,9 +7,12 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from breaktest._base import checks
 from breaktest._base.errors import InputError, suggest
 from breaktest._base.progress import stop_if_abandoned
+from breaktest._data.containers import detached
 from breaktest._procedures import load_procedure
 
 TESTS = ("short_panel", "long_panel", "regression", "autoregression")
@@ -53,6 +56,25 @@ class Procedure:
     def without(self, *names: str) -> "Procedure":
         return replace(self, options={k: v for k, v in self.options.items() if k not in names})
 
+    def portable(self, given: Input) -> Input:
+        """The input as an executor may take it. A user's own test gets what the user passed."""
+        if not getattr(self.function, "__module__", "").startswith("breaktest."):
+            return given
+        try:
+            return replace(
+                given,
+                arguments=tuple(map(_detach, given.arguments)),
+                options=detached(given.options),
+            )
+        except InputError as error:
+            return Input((), error=str(error))
+
+    def with_portable_options(self) -> "Procedure":
+        shared = self.portable(Input(tuple(self.options.values())))
+        if shared.error:
+            raise InputError(shared.error)
+        return replace(self, options=dict(zip(self.options, shared.arguments, strict=True)))
+
     def check_options(self) -> None:
         for option in self.options:
             if not self.takes(option):
@@ -75,6 +97,13 @@ class Procedure:
         shared |= {"workers": 1, "progress": False}
         taken = {name: value for name, value in shared.items() if self.takes(name)}
         return self.function(*given.arguments, **{**taken, **self.options, **given.options})
+
+
+def _detach(data: Any) -> Any:
+    """Also inside a list of series. Lists of plain numbers, which may be long, are not walked."""
+    if type(data) in (list, tuple) and not all(map(np.isscalar, data[:1] + data[-1:])):
+        return type(data)(map(_detach, data))
+    return detached(data)
 
 
 def derive_seed(*parts: object) -> int:

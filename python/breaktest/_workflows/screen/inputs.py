@@ -1,7 +1,6 @@
 """The named inputs in a mapping, a grouped frame or a wide frame."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,14 +17,11 @@ Named = list[tuple[Any, Input]]
 
 def read_inputs(data: Any, by: Any, procedure: Procedure) -> tuple[Named, Procedure]:
     """Also returns the procedure without the options that the inputs have taken over."""
-    options, response = dict(procedure.options), None
-    is_series = "y" in procedure.parameters
-    if is_series:
-        given = [options.pop(name) for name in ("value", "y", "formula") if name in options]
-        if len(given) > 1:
-            raise InputError("value=, y= and formula= each name the response. Keep one.")
-        response = given[0] if given else None
-    procedure = replace(procedure, options=options)
+    options, is_series = procedure.options, "y" in procedure.parameters
+    given = [name for name in ("value", "y", "formula") if is_series and name in options]
+    if len(given) > 1:
+        raise InputError("value=, y= and formula= each name the response. Keep one.")
+    response, procedure = options[given[0]] if given else None, procedure.without(*given)
     procedure.check_options()
 
     def as_input(part: Any) -> Input:
@@ -71,7 +67,7 @@ def _groups(table: Table, by: Any) -> list[tuple[Any, Table]]:
     return groups
 
 
-def _columns(table: Table, chosen: Any, options: dict[str, Any]) -> Named:
+def _columns(table: Table, chosen: Any, options: Mapping[str, Any]) -> Named:
     """A series in each column, beside the periods and regressors that they share."""
 
     def find(names: Any, option: str) -> list[Column]:

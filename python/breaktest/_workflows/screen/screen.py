@@ -59,6 +59,9 @@ def screen(
     named, procedure = read_inputs(data, by, Procedure.of(test, options))
     n_resamples = procedure.options.get("n_resamples", n_resamples)
     procedure = procedure.without("n_resamples")
+    if executor is not None:
+        named = [(name, procedure.portable(given)) for name, given in named]
+        procedure = procedure.with_portable_options()
     strictest = alpha / len(named) / (1 + math.log(len(named)) if fdr == "by" else 1)
     if n_resamples is None:
         most = min(max(math.ceil(10 / strictest), _FIRST_ROUND), core.MAX_RESAMPLES)
