@@ -11,7 +11,8 @@ function(breaktest_configure target)
     -Wall -Wextra -Wpedantic -Wshadow -Wconversion $<$<BOOL:${BREAKTEST_WERROR}>:-Werror>)
   # A host that chooses no build type would get unoptimised kernels, dozens of times slower.
   target_compile_options(${target} PRIVATE $<$<CONFIG:>:-O3>)
-  target_include_directories(${target} PRIVATE "${breaktest_SOURCE_DIR}/cpp/src")
+  target_include_directories(${target} PRIVATE
+    "${breaktest_SOURCE_DIR}/cpp/src" "${breaktest_SOURCE_DIR}/cpp/include")
   set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON)
 endfunction()
 

@@ -52,6 +52,10 @@ Enumeration named(const std::string& name, std::initializer_list<const char*> na
     return static_cast<Enumeration>(found - names.begin());
 }
 
+/// For a table of statistics.hpp: the row's name, and its entry in a py::enum_.
+#define BREAKTEST_TEXT(name, traits) #name,
+#define BREAKTEST_VALUE(name, traits) .value(#name, Statistic::name)
+
 /// Runs `body` without the GIL. The arrays that it views are kept alive by the Python caller.
 template <class Body>
 auto unlocked(Body body) {

@@ -12,7 +12,7 @@ void bind_long_panel(py::module_& module) {
     py::class_<Options>(module, "LongPanelOptions", py::module_local())
         .def(py::init([](const std::string& statistic, double bandwidth, size_t order) {
             return Options{
-                named<Statistic>(statistic, {"whitened_cusum", "standardized_cusum", "cusum"}),
+                named<Statistic>(statistic, {BREAKTEST_LONG_PANEL_STATISTICS(BREAKTEST_TEXT)}),
                 bandwidth, order};
         }));
     module.def("long_panel_date", [](const Matrix& data) {

@@ -11,17 +11,7 @@ void bind_series(py::module_& module) {
     using namespace breaktest::series;
 
     py::enum_<Statistic>(module, "SeriesStatistic", py::module_local())
-        .value("sup_f", Statistic::sup_f)
-        .value("ave_f", Statistic::ave_f)
-        .value("exp_f", Statistic::exp_f)
-        .value("cusum", Statistic::cusum)
-        .value("standardized_cusum", Statistic::standardized_cusum)
-        .value("at_most_m", Statistic::at_most_m)
-        .value("sup_lm", Statistic::sup_lm)
-        .value("weighted_lm", Statistic::weighted_lm)
-        .value("recursive_cusum", Statistic::recursive_cusum)
-        .value("mosum", Statistic::mosum)
-        .value("nyblom_hansen", Statistic::nyblom_hansen);
+        BREAKTEST_SERIES_STATISTICS(BREAKTEST_VALUE);
     py::class_<Test>(module, "SeriesTest", py::module_local())
         .def(py::init([](const Matrix& x, Statistic statistic, const Execution& execution,
                          const std::string& variance, size_t first, size_t last, double ddof,
@@ -78,6 +68,7 @@ void bind_series(py::module_& module) {
             return to_array(unlocked([&] { return resample_recursion(recursion, resampling); }));
         });
     module.attr("MAX_COEFFICIENTS") = max_coefficients;
+    module.attr("MAX_DESIGN_SIZE") = max_design_size;
     module.attr("MAX_ORDER") = max_order;
 }
 

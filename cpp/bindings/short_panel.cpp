@@ -9,10 +9,7 @@ void bind_short_panel(py::module_& module) {
     using namespace breaktest::short_panel;
 
     py::enum_<Statistic>(module, "ShortPanelStatistic", py::module_local())
-        .value("sup_f", Statistic::sup_f)
-        .value("ratio_max", Statistic::ratio_max)
-        .value("ratio_sum", Statistic::ratio_sum)
-        .value("cusum", Statistic::cusum);
+        BREAKTEST_SHORT_PANEL_STATISTICS(BREAKTEST_VALUE);
     py::class_<Panel>(module, "ShortPanel", py::module_local())
         .def(py::init([](const Matrix& data, Statistic statistic, bool reverse, bool trend,
                          bool allow_gaps, std::size_t fitted_break) {

@@ -21,6 +21,14 @@ inline void require_size(bool condition, const char* message) {
     if (!condition) throw std::length_error(message);
 }
 
+/// Whether the statistic's row in a table of traits.hpp has a trait. Refuses one with no row.
+template <std::size_t Rows, class Statistic>
+bool has_trait(const unsigned (&table)[Rows], Statistic statistic, unsigned trait) {
+    const auto row = static_cast<std::size_t>(statistic);
+    require(row < Rows, "unknown statistic");
+    return (table[row] & trait) != 0;
+}
+
 inline void require_finite(MatrixView values, const char* name, bool allow_nan = false) {
     if (!values.data) throw std::invalid_argument(std::string(name) + " is a null pointer");
     for (std::size_t i = 0; i < values.rows; ++i) {

@@ -1,7 +1,7 @@
 from collections.abc import Callable
 from typing import ClassVar
 
-from ._types import Floats, Integers
+from ._base.types import Floats, Integers
 
 MAX_RESAMPLES: int
 UNBOUNDED: float
@@ -72,6 +72,7 @@ def long_panel_sieve(
 ) -> Floats: ...
 
 MAX_COEFFICIENTS: int
+MAX_DESIGN_SIZE: int
 MAX_ORDER: int
 
 class SeriesStatistic:

@@ -8,15 +8,13 @@
 #include <vector>
 
 #include "breaktest/resampling.hpp"
+#include "breaktest/statistics.hpp"
 #include "breaktest/views.hpp"
 
 namespace breaktest::long_panel {
 
-enum class Statistic {
-    whitened_cusum,      ///< H of each unit's Yule-Walker residuals
-    standardized_cusum,  ///< H, with Bartlett's variance
-    cusum,               ///< J
-};
+/// Listed in statistics.hpp.
+enum class Statistic { BREAKTEST_LONG_PANEL_STATISTICS(BREAKTEST_NAME) };
 
 struct Options {
     Statistic statistic = Statistic::whitened_cusum;

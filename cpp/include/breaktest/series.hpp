@@ -7,26 +7,18 @@
 #include <vector>
 
 #include "breaktest/resampling.hpp"
+#include "breaktest/statistics.hpp"
 #include "breaktest/views.hpp"
 
 namespace breaktest::series {
 
 inline constexpr std::size_t max_coefficients = 100;
 inline constexpr std::size_t max_order = 50;
+/// The most rows x columns x (columns + 1): the numbers that a factored design holds.
+inline constexpr std::size_t max_design_size = 1'000'000'000;
 
-enum class Statistic {
-    sup_f,  ///< with first == last, d times Chow's (1960) F
-    ave_f,
-    exp_f,
-    cusum,               ///< D / sigma (2017)
-    standardized_cusum,  ///< H / sigma (2017)
-    at_most_m,           ///< M / sigma (2017)
-    sup_lm,              ///< the root of T_n or T_n(epsilon) (2008, eq. 1.2 and 1.3)
-    weighted_lm,         ///< the root of T_n(q) (2008, eq. 1.4)
-    recursive_cusum,     ///< Brown, Durbin and Evans (1975)
-    mosum,               ///< Chu, Hornik and Kuan (1995)
-    nyblom_hansen,       ///< Hansen (1992), with the variance's score
-};
+/// Listed in statistics.hpp.
+enum class Statistic { BREAKTEST_SERIES_STATISTICS(BREAKTEST_NAME) };
 
 enum class Variance {
     iid,       ///< the residual sum of squares over n - ddof

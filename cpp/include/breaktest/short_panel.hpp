@@ -7,11 +7,13 @@
 #include <vector>
 
 #include "breaktest/resampling.hpp"
+#include "breaktest/statistics.hpp"
 #include "breaktest/views.hpp"
 
 namespace breaktest::short_panel {
 
-enum class Statistic { sup_f, ratio_max, ratio_sum, cusum };
+/// Listed in statistics.hpp.
+enum class Statistic { BREAKTEST_SHORT_PANEL_STATISTICS(BREAKTEST_NAME) };
 
 struct Options {
     Statistic statistic = Statistic::sup_f;

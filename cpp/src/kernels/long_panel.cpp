@@ -2,12 +2,10 @@
 // so here the units fill the lanes: every load is contiguous.
 #include "kernels/long_panel/block_cusum.hpp"
 #include "kernels/long_panel/cusums.hpp"
+#include "traits.hpp"
 
 namespace breaktest::detail::BREAKTEST_ISA {
 namespace {
-
-// In the order of long_panel::Statistic.
-enum Kind : size_t { whitened_cusum, standardized_cusum, cusum };
 
 class Evaluator {
   public:
@@ -51,18 +49,15 @@ class Evaluator {
     template <size_t Order, bool Signed>
     Lanes add(size_t group, const Step* steps, size_t run_in) {
         const Stream<Order, Signed> source(units_, group, steps, run_in);
-        const size_t n = spec_.periods;
-        if (spec_.kind == cusum) return add_cusum(source, n, total_);
-        if (spec_.kind == standardized_cusum) {
-            return add_standardized(source, n, spec_.bandwidth, ring_, total_);
-        }
-        if (spec_.order == Order) return add_whitened<Order>(source, n, spec_.order, total_);
-        return add_whitened<any_order>(source, n, spec_.order, total_);
+        using Kernel =
+            Lanes (*)(const Stream<Order, Signed>&, const LongPanelStatistic&, Lanes*, Pair*);
+        static constexpr Kernel statistics[] = {BREAKTEST_LONG_PANEL_STATISTICS(BREAKTEST_NAME)};
+        return statistics[spec_.kind](source, spec_, ring_, total_);
     }
 
     /// H takes off each varying unit's expected value, and divides by the root of N.
     double largest(double varying, double* path) const {
-        const bool is_j = spec_.kind == cusum;
+        const bool is_j = (trait::of_long_panel[spec_.kind] & trait::norm_of_sums) != 0;
         const double n = real(spec_.periods - spec_.order);
         const double expected = is_j ? 0 : varying / (n * n);
         const auto finish = [&](double value) {

@@ -1,4 +1,5 @@
 // Joins the statistics of one series to its sources of errors.
+#include "breaktest/statistics.hpp"
 #include "kernels/series/at_most_m.hpp"
 #include "kernels/series/cusums.hpp"
 #include "kernels/series/errors.hpp"
@@ -10,11 +11,7 @@
 namespace breaktest::detail::BREAKTEST_ISA {
 namespace {
 
-// In the order of series::Statistic.
-constexpr Lanes (*statistics[])(Fit&) = {
-    sup_f,  ave_f,       exp_f,           cusum<false>, cusum<true>,   at_most_m,
-    sup_lm, weighted_lm, recursive_cusum, mosum,        nyblom_hansen,
-};
+constexpr Lanes (*statistics[])(Fit&) = {BREAKTEST_SERIES_STATISTICS(BREAKTEST_NAME)};
 
 Lanes evaluate(Fit& fit) {
     fit.project();

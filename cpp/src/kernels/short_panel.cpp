@@ -1,4 +1,5 @@
 // Joins the short-panel statistics to their sources of sums.
+#include "breaktest/statistics.hpp"
 #include "kernels/short_panel/cusum.hpp"
 #include "kernels/short_panel/panel_bootstrap.hpp"
 #include "kernels/short_panel/ratios.hpp"
@@ -7,8 +8,7 @@
 namespace breaktest::detail::BREAKTEST_ISA {
 namespace {
 
-// In the order of short_panel::Statistic.
-constexpr Lanes (*statistics[])(const Sums&) = {sup_f, ratio<false>, ratio<true>, cusum};
+constexpr Lanes (*statistics[])(const Sums&) = {BREAKTEST_SHORT_PANEL_STATISTICS(BREAKTEST_NAME)};
 
 class Evaluator {
   public:

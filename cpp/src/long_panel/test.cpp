@@ -5,6 +5,7 @@
 #include "checks.hpp"
 #include "driver.hpp"
 #include "long_panel/units.hpp"
+#include "traits.hpp"
 
 namespace breaktest::long_panel {
 
@@ -14,10 +15,12 @@ namespace {
 
 constexpr size_t max_order = 50;
 
+bool has(const Options& options, unsigned trait) {
+    return has_trait(trait::of_long_panel, options.statistic, trait);
+}
+
 LongPanelStatistic resolve(const Options& options, size_t periods) {
-    require(options.statistic >= Statistic::whitened_cusum && options.statistic <= Statistic::cusum,
-            "unknown statistic");
-    const size_t order = options.statistic == Statistic::whitened_cusum ? options.order : 0;
+    const size_t order = has(options, trait::takes_order) ? options.order : 0;
     require(order <= max_order && 3 * order <= periods, "order must be at most 50, and T / 3");
     const auto length = static_cast<double>(periods);
     const double bandwidth =
@@ -66,7 +69,7 @@ std::vector<double> bootstrap(MatrixView data, const Options& options, const Blo
     const PeriodScheme scheme{static_cast<PeriodScheme::Kind>(blocks.scheme), periods, periods,
                               blocks.length};
     const LongPanelStatistic spec = resolve(options, periods);
-    if (options.statistic != Statistic::cusum) {
+    if (!has(options, trait::norm_of_sums)) {
         return resample(spec, PackedUnits(data).view(), scheme, resampling);
     }
     // Pieces of a long block keep the bound tight, and its set-up short.

@@ -28,7 +28,7 @@ std::vector<double> orthonormal_rows(MatrixView x) {
     const size_t d = x.columns;
     require(d >= 1 && n > 2 * d, "the design needs more than twice as many rows as columns");
     require_size(d <= series::max_coefficients, "a design may have 100 columns at most");
-    require_size(n <= 1'000'000'000 / (d * (d + 1)),
+    require_size(n <= series::max_design_size / (d * (d + 1)),
                  "the design is too large: rows x columns x (columns + 1) may be 1e9 at most");
     require_finite(x, "the design");
 

@@ -6,6 +6,7 @@
 #include "driver.hpp"
 #include "series/job.hpp"
 #include "series/orthonormal.hpp"
+#include "traits.hpp"
 
 namespace breaktest::series {
 
@@ -15,10 +16,17 @@ static_assert(max_coefficients == most_coefficients);
 
 namespace {
 
+// Added to Gram matrices with eigenvalues in [0, 1]. It is the least that keeps 100 coefficients
+// within the condition number that kernels/series/factor.hpp accepts.
+constexpr double ridge_for_low_rank = 1e-8;
+
+template <class Kind>
+bool has(Kind statistic, unsigned trait) {
+    return has_trait(trait::of_series, statistic, trait);
+}
+
 void check(const Options& options, size_t n) {
     const Statistic statistic = options.statistic;
-    require(statistic >= Statistic::sup_f && statistic <= Statistic::nyblom_hansen,
-            "unknown statistic");
     require(options.variance >= Variance::iid && options.variance <= Variance::ar,
             "unknown variance");
     require(options.first >= 1 && options.first < n && options.last < n &&
@@ -32,12 +40,13 @@ void check(const Options& options, size_t n) {
             "variance_factor must be positive");
     require(options.max_breaks >= 1, "max_breaks must be at least 1");
     require_size(options.max_breaks <= 100'000'000 / n, "max_breaks x n may be 1e8 at most");
-    require(!options.scores || (statistic >= Statistic::cusum && statistic <= Statistic::at_most_m),
-            "scores applies to cusum, standardized_cusum and at_most_m only");
-    require(statistic != Statistic::mosum || (options.window >= 2 && options.window < n),
+    require(has(statistic, trait::takes_scores) || !options.scores,
+            "scores does not apply to this statistic");
+    require(!has(statistic, trait::takes_window) || (options.window >= 2 && options.window < n),
             "window must be at least 2, and below n");
-    if (statistic == Statistic::weighted_lm) {
-        require(options.weights.size == n + 1, "weighted_lm needs a weight for each date 0 to n");
+    if (has(statistic, trait::takes_weights)) {
+        require(options.weights.size == n + 1,
+                "this statistic needs a weight for each date 0 to n");
         require_finite(options.weights, "weights");
     }
 }
@@ -57,13 +66,20 @@ struct Test::State {
         : q(orthonormal_rows(x)) {
         const size_t n = x.rows;
         check(options, n);
-        if (options.statistic == Statistic::weighted_lm) {
+        if (has(options.statistic, trait::takes_weights)) {
             weights.assign(options.weights.data, options.weights.data + n + 1);
         }
-        if (options.statistic == Statistic::recursive_cusum)
-            rotations = givens_rotations(q, x.columns);
-        const FactoredDesign design = factor(n, x.columns, options.first,
-                                             options.last == 0 ? n - 1 : options.last, execution);
+        if (has(options.statistic, trait::recursive)) rotations = givens_rotations(q, x.columns);
+        const size_t last = options.last == 0 ? n - 1 : options.last;
+        FactoredDesign design = factor(n, x.columns, options.first, last, 0, execution);
+        // A regressor such as a dummy for a late regime can leave no date with full rank on both
+        // sides. A statistic that needs no split still wants the best date, for its variance and
+        // its report. The residuals' sums vanish where rank is lacking, so with a small ridge each
+        // side fits the coefficients that it can identify.
+        if (!has(options.statistic, trait::splits) &&
+            std::count(usable.begin(), usable.end(), 1.0) == 0) {
+            design = factor(n, x.columns, options.first, last, ridge_for_low_rank, execution);
+        }
         spec = {design,
                 static_cast<size_t>(options.statistic),
                 static_cast<SeriesStatistic::Variance>(options.variance),
@@ -79,7 +95,7 @@ struct Test::State {
                 rotations.data()};
     }
 
-    FactoredDesign factor(size_t n, size_t d, size_t first, size_t last,
+    FactoredDesign factor(size_t n, size_t d, size_t first, size_t last, double ridge,
                           const Execution& execution) {
         const size_t dates = last - first + 1;
         const size_t size = d * (d + 1) / 2;
@@ -95,6 +111,13 @@ struct Test::State {
         for (size_t k = n - 1; k >= first; --k) {
             tail.add(&q[k * d]);
             if (k <= last) std::copy_n(tail.sums().data(), size, &root[(k - first) * size]);
+        }
+        for (size_t date = 0; ridge > 0 && date < dates; ++date) {
+            for (size_t j = 0; j < d; ++j) {
+                const size_t diagonal = date * size + j * (j + 3) / 2;
+                before[diagonal] += ridge;
+                root[diagonal] += ridge;
+            }
         }
         const FactoredDesign design{
             n, d, q.data(), first, last, before.data(), root.data(), usable.data()};
@@ -163,7 +186,7 @@ std::vector<double> Test::resample(const Errors& errors, const Resampling& resam
     const SeriesErrors source{static_cast<SeriesErrors::Scheme>(errors.scheme),
                               errors.innovations.data, errors.ar.data, errors.ar.size};
     const size_t d = spec.design.d;
-    const bool quadratic = spec.scores && spec.kind == static_cast<size_t>(Statistic::at_most_m);
+    const bool quadratic = spec.scores && has(spec.kind, trait::date_pairs);
     const double operations =
         static_cast<double>(n * (d + 4)) * static_cast<double>(d + 2 + (quadratic ? n / 2 : 0));
     const auto kernel = BREAKTEST_SELECT(series_resample);

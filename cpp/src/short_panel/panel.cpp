@@ -10,6 +10,7 @@
 #include "random.hpp"
 #include "short_panel/job.hpp"
 #include "short_panel/residuals.hpp"
+#include "traits.hpp"
 
 namespace breaktest::short_panel {
 
@@ -18,18 +19,16 @@ using namespace detail;
 namespace {
 
 bool is_ratio(Statistic statistic) {
-    return statistic == Statistic::ratio_max || statistic == Statistic::ratio_sum;
+    return has_trait(trait::of_short_panel, statistic, trait::ratio_of_sides);
 }
 
 void check(MatrixView data, const Options& options) {
-    require(options.statistic >= Statistic::sup_f && options.statistic <= Statistic::cusum,
-            "unknown statistic");
     require(data.rows >= 2, "a short panel needs at least 2 units (rows)");
     require(data.columns >= 4, "a short panel needs at least 4 periods (columns)");
     require_size(data.columns <= 10'000 && data.rows <= 1'000'000'000 / data.columns,
                  "a short panel may have 10,000 periods and 1,000,000,000 values at most");
-    require(!options.reverse || is_ratio(options.statistic),
-            "reverse applies to ratio_max and ratio_sum only");
+    require(is_ratio(options.statistic) || !options.reverse,
+            "reverse applies to ratio statistics only");
     require(options.fitted_break <= data.columns, "fitted_break is past the last period");
     require(!options.trend || options.fitted_break == 0, "use trend or fitted_break, not both");
     require_finite(data, "the panel", options.allow_gaps);

@@ -3,6 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
+from breaktest._numerics import statistics
+from breaktest._numerics.statistics import Family, one_of
+
 Flags = dict[str, dict[str, Any]]
 
 
@@ -28,6 +31,24 @@ def _either(help: str) -> dict[str, Any]:
 
 def _columns(help: str) -> dict[str, Any]:
     return _text(help, "COLUMN", nargs="+", action="extend")
+
+
+def _of_family(family: Family[Any], flags: Flags) -> Flags:
+    """--statistic and --method, then `flags`, with the statistics that take each."""
+    first, *others = (f"{row.name} ({row.words})" for row in family.rows.values())
+    described = {
+        "statistic": _text(one_of([f"{first[:-1]}; default)", *others])),
+        "method": _text(one_of(["auto (default)", *family.methods[1:]])),
+    }
+    for name, details in flags.items():
+        text, rows = details["help"], family.taking(name)
+        if rows:
+            defaults = {row.options[name] for row in rows}
+            default = defaults.pop() if len(defaults) == 1 else None
+            text = f"for {one_of([row.name for row in rows])}: {text}"
+            text += "" if default is None or default is False else f" ({default})"
+        described[name] = details | {"help": text}
+    return described
 
 
 READING: Flags = {
@@ -85,72 +106,70 @@ COMMANDS = {
         "test many units over few periods for a common shift",
         "claims.csv --unit company --time year --value paid",
         _WEIGHTED_PANEL,
-        {
-            "statistic": _text("sup_f (default), ratio_max, ratio_sum or cusum"),
-            "method": _text("auto (default), panel or asymptotic"),
-            "trend": _switch("allow each unit a linear trend"),
-            "reverse": _switch("run a ratio statistic on reversed time"),
-            "fit_break": _text("least_squares, left, two_sided or cusum"),
-            "covariance": _text("for asymptotic: empirical, kernel or stationary"),
-            "bandwidth": _BANDWIDTH,
-        },
+        _of_family(
+            statistics.SHORT_PANEL,
+            {
+                "trend": _switch("allow each unit a linear trend"),
+                "reverse": _switch("run on reversed time"),
+                "fit_break": _text("least_squares, left, two_sided or cusum"),
+                "covariance": _text("for asymptotic: empirical, kernel or stationary"),
+                "bandwidth": _BANDWIDTH,
+            },
+        ),
     ),
     "long-panel": Command(
         "long_panel_test",
         "test long, dependent series for a common shift",
         "returns.xlsx --sheet Monthly --report report.html",
         _PANEL,
-        {
-            "statistic": _text("whitened_cusum (default), standardized_cusum or cusum"),
-            "method": _text("auto, sieve, circular, stationary, non_overlapping or asymptotic"),
-            "block_length": _text("a number, rice_shang, wegner_wendler or cube_root", "N"),
-            "bandwidth": _BANDWIDTH,
-            "order": _ORDER,
-        },
+        _of_family(
+            statistics.LONG_PANEL,
+            {
+                "block_length": _text("a number, rice_shang, wegner_wendler or cube_root", "N"),
+                "bandwidth": _BANDWIDTH,
+                "order": _ORDER,
+            },
+        ),
     ),
     "regression": Command(
         "regression_test",
         "test a mean or a regression for a break",
         "returns.csv --value ret --x mkt smb --plot break.png",
         _REGRESSION,
-        {
-            "statistic": _text(
-                "sup_f (default), ave_f, exp_f, cusum, standardized_cusum, at_most_m, "
-                "recursive_cusum, mosum, nyblom_hansen or chow"
-            ),
-            "method": _text("auto (default), sieve, wild, residual, simulation or asymptotic"),
-            "intercept": _INTERCEPT,
-            "trim": _TRIM,
-            "variance": _text("ar (default), iid, bartlett or garch"),
-            "bandwidth": _BANDWIDTH,
-            "order": _ORDER,
-            "ddof": _DDOF,
-            "scores": _switch("sum regressors times residuals, to see changes in any slope"),
-            "max_breaks": _whole("the m of at_most_m (2)"),
-            "phi": _real("the norming of the limits of H and M (1)"),
-            "subsamples": _either("check each regime by H"),
-            "window": _real("the share or count that mosum sums (0.15)"),
-            "at": _text("for chow: the last period before the break", "PERIOD"),
-        },
+        _of_family(
+            statistics.REGRESSION,
+            {
+                "intercept": _INTERCEPT,
+                "trim": _TRIM,
+                "variance": _text("ar (default), iid, bartlett or garch"),
+                "bandwidth": _BANDWIDTH,
+                "order": _ORDER,
+                "ddof": _DDOF,
+                "scores": _switch("sum regressors times residuals, to see changes in any slope"),
+                "max_breaks": _whole("the most breaks"),
+                "phi": _real("the norming of the limit"),
+                "subsamples": _either("check each regime by H"),
+                "window": _real("the share or count that is summed"),
+                "at": _text("the last period before the break", "PERIOD"),
+            },
+        ),
     ),
     "autoregression": Command(
         "autoregression_test",
         "test whether a series' dependence on its past changed",
         "inflation.csv --order 1",
         _SERIES,
-        {
-            "order": _ORDER,
-            "statistic": _text("trimmed (default), max or weighted"),
-            "method": _text(
-                "auto (default), wild, sieve, residual, residual_modified, permutation, pairs, "
-                "pairs_simplified or asymptotic"
-            ),
-            "intercept": _INTERCEPT,
-            "trim": _TRIM,
-            "beta": _real("the exponent of weighted (0)"),
-            "ddof": _DDOF,
-            "estimator": _text("the date: max or weighted"),
-        },
+        _of_family(
+            statistics.AUTOREGRESSION,
+            {
+                "order": _ORDER,
+                "intercept": _INTERCEPT,
+                "trim": _TRIM,
+                "beta": _real("the exponent"),
+                "ddof": _DDOF,
+                "estimator": _text("the date: max or weighted"),
+            },
+        ),
     ),
     "breaks": Command(
         "find_breaks",

@@ -1,4 +1,4 @@
-"""The options that all tests share, and the step from a null distribution to a verdict."""
+"""The options that all tests share, and the step from a null distribution to a decision."""
 
 import math
 import secrets
@@ -15,9 +15,14 @@ from breaktest._base.types import Floats, Seed
 from breaktest._numerics import core
 from breaktest._numerics.limits.law import Law
 
+# Chosen for speed, with no effect on results: a batch's spare replicates, and its greatest growth.
+_SPARE, _GROWTH = 96, 15
+# Chosen by judgement: a step has at least these replicates, and expects so many beyond its level.
+_STEP_RESAMPLES, _STEP_EXTREMES = 999, 10
+
 
 @dataclass(frozen=True)
-class Verdict:
+class Decision:
     statistic: float
     pvalue: float
     critical_value: float
@@ -69,10 +74,12 @@ class Inference:
     def execution(self) -> core.Execution:
         return core.Execution(self.workers)
 
-    def compare(self, statistic: float, law: Law) -> Verdict:
-        return Verdict(statistic, law.pvalue(statistic), law.critical_value(self.alpha), self.alpha)
+    def compare(self, statistic: float, law: Law) -> Decision:
+        return Decision(
+            statistic, law.pvalue(statistic), law.critical_value(self.alpha), self.alpha
+        )
 
-    def resample(self, statistic: float, draw: Callable[[core.Resampling], Floats]) -> Verdict:
+    def resample(self, statistic: float, draw: Callable[[core.Resampling], Floats]) -> Decision:
         """Compare the statistic with the replicates that the core's loop `draw` returns."""
         with Progress(self.progress, "Resampling") as report:
 
@@ -85,7 +92,7 @@ class Inference:
             )
         pvalue, critical = core.decide(statistic, replicates, self.alpha)
         if len(replicates) < self.n_resamples:
-            return Verdict(
+            return Decision(
                 statistic,
                 ENOUGH / len(replicates),
                 critical,
@@ -100,7 +107,7 @@ class Inference:
                 f"{self.alpha:g}. Use n_resamples={math.ceil(1 / self.alpha) - 1} or more."
             )
         settings = {"n_resamples": len(replicates), "seed": self.seed}
-        return Verdict(statistic, pvalue, critical, self.alpha, replicates, settings, tuple(notes))
+        return Decision(statistic, pvalue, critical, self.alpha, replicates, settings, tuple(notes))
 
 
 def _until_enough(statistic: float, run: Callable[[int, int], Floats], most: int) -> Floats:
@@ -108,8 +115,10 @@ def _until_enough(statistic: float, run: Callable[[int, int], Floats], most: int
     threshold, replicates, extreme = core.tie_threshold(statistic), np.empty(0), 0
     while len(replicates) < most:
         done = len(replicates)
-        wanted = (ENOUGH - extreme) * done // max(extreme, 1) + 96
-        replicates = np.append(replicates, run(min(wanted, 15 * done + 96, most - done), done))
+        wanted = (ENOUGH - extreme) * done // max(extreme, 1) + _SPARE
+        replicates = np.append(
+            replicates, run(min(wanted, _GROWTH * done + _SPARE, most - done), done)
+        )
         places = np.flatnonzero(replicates >= threshold)
         if (extreme := len(places)) >= ENOUGH:
             return replicates[: places[ENOUGH - 1] + 1]
@@ -127,12 +136,13 @@ class Stepwise(Inference):
         workers: int | None,
         progress: bool | None,
     ) -> None:
-        super().__init__(999 if n_resamples is None else n_resamples, alpha, rng, workers, progress)
+        most = _STEP_RESAMPLES if n_resamples is None else n_resamples
+        super().__init__(most, alpha, rng, workers, progress)
         self._is_fixed, self._steps = n_resamples is not None, 0
 
     def step(self, share: float) -> Inference:
         level, self._steps = self.alpha * share, self._steps + 1
-        enough = 0 if self._is_fixed else min(math.ceil(10 / level), core.MAX_RESAMPLES)
+        enough = 0 if self._is_fixed else min(math.ceil(_STEP_EXTREMES / level), core.MAX_RESAMPLES)
         if level * (max(self.n_resamples, enough) + 1) < 1 and share > 0.5:
             raise InputError(
                 f"With n_resamples={self.n_resamples}, no test could reject at level "

@@ -7,7 +7,7 @@ from typing import Any
 
 from breaktest._base.errors import count_of
 from breaktest._base.types import Floats, Integers
-from breaktest._numerics.inference import Verdict
+from breaktest._numerics.inference import Decision
 from breaktest._presentation.chart import Chart, Histogram, Level, Plot
 from breaktest._presentation.document import Document
 from breaktest._presentation.wording import interval_text, number_text, pvalue_text
@@ -122,7 +122,7 @@ class Result(Report):
 
 def make_result(
     test: str,
-    verdict: Verdict,
+    decision: Decision,
     *,
     candidates: Iterable[Break],
     path: Floats,
@@ -133,26 +133,26 @@ def make_result(
     view: View,
     details: dict[str, Any] | None = None,
 ) -> Result:
-    for array in (path, path_index, verdict.replicates):
+    for array in (path, path_index, decision.replicates):
         if array is not None:
             array.flags.writeable = False
     best = tuple(candidates)
     searched = int(path_index[0]), int(path_index[-1])
     return Result(
         test,
-        float(verdict.statistic),
-        float(verdict.pvalue),
-        float(verdict.critical_value),
-        verdict.alpha,
-        bool(verdict.reject),
-        best if verdict.reject else (),
+        float(decision.statistic),
+        float(decision.pvalue),
+        float(decision.critical_value),
+        decision.alpha,
+        bool(decision.reject),
+        best if decision.reject else (),
         best,
         path,
         path_index,
-        verdict.replicates,
+        decision.replicates,
         segments,
-        {**settings, **verdict.settings, "dates_searched": searched},
+        {**settings, **decision.settings, "dates_searched": searched},
         details or {},
-        (*notes, *verdict.notes),
+        (*notes, *decision.notes),
         view,
     )

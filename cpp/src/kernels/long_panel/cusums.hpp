@@ -27,7 +27,8 @@ void add_squared_sums(Source source, size_t n, const Lanes mean, const Lanes sca
 }
 
 template <class Source>
-Lanes add_cusum(const Source& source, size_t n, Pair* total) {
+Lanes cusum(const Source& source, const LongPanelStatistic& spec, Lanes* /*ring*/, Pair* total) {
+    const size_t n = spec.periods;
     add_squared_sums(source, n, mean_of(source, n), 1 / real(n), total);
     return 1.0;
 }
@@ -35,7 +36,10 @@ Lanes add_cusum(const Source& source, size_t n, Pair* total) {
 /// With a whole bandwidth b, Bartlett's n s^2 is the sum of all squared moving sums of b values,
 /// over b. Any other bandwidth mixes its two neighbours. `ring` has room for b + 2 sums.
 template <class Source>
-Lanes add_standardized(const Source& source, size_t n, double bandwidth, Lanes* ring, Pair* total) {
+Lanes standardized_cusum(const Source& source, const LongPanelStatistic& spec, Lanes* ring,
+                         Pair* total) {
+    const size_t n = spec.periods;
+    const double bandwidth = spec.bandwidth;
     const Lanes mean = mean_of(source, n);
     const auto whole = static_cast<size_t>(bandwidth);
     const double share = bandwidth - real(whole);
@@ -140,6 +144,13 @@ __attribute__((noinline)) Lanes add_whitened(const Source& start, size_t n, size
         lags.push(value);
     }
     return if_greater(fit.scale, 0.0, 1.0, 0.0);
+}
+
+template <size_t Order, bool Signed>
+Lanes whitened_cusum(const Stream<Order, Signed>& source, const LongPanelStatistic& spec,
+                     Lanes* /*ring*/, Pair* total) {
+    if (spec.order == Order) return add_whitened<Order>(source, spec.periods, spec.order, total);
+    return add_whitened<any_order>(source, spec.periods, spec.order, total);
 }
 
 }  // namespace

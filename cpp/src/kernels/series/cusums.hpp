@@ -7,7 +7,7 @@ namespace breaktest::detail {
 namespace {
 
 template <bool Standardized>
-Lanes cusum(Fit& fit) {
+Lanes largest_sum(Fit& fit) {
     const Process process = chosen_process(fit);
     const size_t n = fit.design.n;
     Peak peak;
@@ -20,6 +20,9 @@ Lanes cusum(Fit& fit) {
     fit.record_date(peak.date);
     return sqrt(peak.value);
 }
+
+inline Lanes cusum(Fit& fit) { return largest_sum<false>(fit); }
+inline Lanes standardized_cusum(Fit& fit) { return largest_sum<true>(fit); }
 
 }  // namespace
 }  // namespace breaktest::detail

@@ -44,5 +44,8 @@ Lanes ratio(const Sums& sums) {
     return best;
 }
 
+inline Lanes ratio_max(const Sums& sums) { return ratio<false>(sums); }
+inline Lanes ratio_sum(const Sums& sums) { return ratio<true>(sums); }
+
 }  // namespace
 }  // namespace breaktest::detail

@@ -15,6 +15,8 @@ from .law import Law, find_root, from_draws
 PATHS = core.Resampling(100_000, seed=0)
 # A path seen at steps of spread s misses its maximum by this times s (Siegmund 1985).
 OVERSHOOT = 0.5826
+# The steps of simulated paths, and the reach of their logits: chosen to trade error against time.
+_EXP_F_STEPS, _STEPS, _STEPS_PER_LOGIT, _MOST_REACH = 120, 200, 8, 60
 
 
 @lru_cache(maxsize=256)
@@ -60,7 +62,7 @@ def _standardized_bridge(logits: Floats) -> tuple[Floats, Floats]:
 
 @lru_cache(maxsize=64)
 def exp_f(dimension: int, start: float, stop: float) -> Law:
-    edges = np.linspace(special.logit(start), special.logit(stop) + 1e-9, 121)
+    edges = np.linspace(special.logit(start), special.logit(stop) + 1e-9, _EXP_F_STEPS + 1)
     shares = np.diff(special.expit(edges))
     path = _standardized_bridge((edges[1:] + edges[:-1]) / 2)
     draws = core.simulate_paths(
@@ -74,8 +76,8 @@ def sup_weighted_norm(dimension: int, beta: float) -> Law:
     """sup |B(t)| / (t (1 - t))^beta."""
     if beta == 0:
         return sup_norm(dimension)
-    reach = min(2 + 1.5 / (0.5 - beta), 60)  # beyond it the weight is too small to matter
-    logits = np.linspace(-reach, reach, 2 * max(100, int(8 * reach)) + 1)
+    reach = min(2 + 1.5 / (0.5 - beta), _MOST_REACH)  # beyond it the weight is too small to matter
+    logits = np.linspace(-reach, reach, 2 * max(_STEPS // 2, int(_STEPS_PER_LOGIT * reach)) + 1)
     weight = (2 * np.cosh(logits / 2)) ** (2 * beta - 1)
     offset = weight * OVERSHOOT * math.sqrt(logits[1] - logits[0])
     draws = core.simulate_paths(
@@ -88,10 +90,10 @@ def sup_weighted_norm(dimension: int, beta: float) -> Law:
 def sup_of_centred_squares() -> Law:
     """The limit of H in a panel (Horváth and Hušková 2012): the supremum of a Gaussian process
     with covariance 2 s^2 (1 - t)^2, which is sqrt(2) (1 - t)^2 W(t^2 / (1 - t)^2)."""
-    t = np.arange(200) / 200
+    t = np.arange(_STEPS) / _STEPS
     scale = math.sqrt(2) * (1 - t) ** 2
     carry, spread = scale[1:] / scale[:-1], scale[1:] * np.sqrt(np.diff((t / (1 - t)) ** 2))
     draws = core.simulate_paths(
-        "largest_value", 1, 0, carry, spread, np.ones(199), OVERSHOOT * spread, PATHS
+        "largest_value", 1, 0, carry, spread, np.ones(_STEPS - 1), OVERSHOOT * spread, PATHS
     )
     return from_draws(draws, partial(gaussian_far_tail, 1, 1 / 8))

@@ -23,6 +23,10 @@ def larger_of_two_gumbels(a: float, b: float) -> Law:
     return Law(lambda x: -math.expm1(-2 * math.exp(min(b - a * x, 50))))
 
 
+def darling_erdos(n: int, dimension: int) -> Law:
+    return larger_of_two_gumbels(*norming(n, dimension, 0))
+
+
 def sum_of_two_gumbels(a: float, b: float) -> Law:
     def tail(x: float) -> float:
         normed = max(a * x - 2 * b, -50)

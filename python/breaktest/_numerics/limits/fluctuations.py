@@ -14,6 +14,8 @@ from .law import Law, from_draws
 
 # These paths are long, so there are fewer of them; the error is 0.001 at 5%.
 _PATHS = core.Resampling(40_000, seed=0)
+# Steps per unit of time, and the least in a window: chosen to trade error against time.
+_STEPS, _LEAST_LAG, _MONITOR_STEPS, _MONITOR_LEAST_LAG = 400, 8, 40, 6
 
 
 @lru_cache(maxsize=1)
@@ -43,7 +45,7 @@ def _increments(t: Floats, lag: int, weight: Floats) -> Floats:
 
 @lru_cache(maxsize=64)
 def mosum(share: float) -> Law:
-    lag = max(round(400 * share), 8)
+    lag = max(round(_STEPS * share), _LEAST_LAG)
     t = np.arange(math.floor(lag / share + 1e-9) + 1) * (share / lag)
     draws = _increments(t, lag, np.ones(len(t)))
     return from_draws(draws, partial(gaussian_far_tail, 2, share * (1 - share)))
@@ -59,7 +61,7 @@ def monitored_cusum() -> Law:
 def monitored_mosum(share: float) -> Law:
     """Leisch, Hornik and Kuan (2000). The boundary grows, and is all but never first crossed
     after eight times the history's length."""
-    lag = max(round(40 * share), 6)
+    lag = max(round(_MONITOR_STEPS * share), _MONITOR_LEAST_LAG)
     t = 1 + np.arange(-lag, math.ceil(7 * lag / share)) * (share / lag)
     draws = _increments(t, lag, 1 / np.sqrt(2 * np.log(np.maximum(t, math.e))))
     return from_draws(draws, partial(gaussian_far_tail, 2, share * (1 + share) / 2))

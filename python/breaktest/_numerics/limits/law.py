@@ -8,6 +8,7 @@ import numpy as np
 from breaktest._base.types import Floats
 
 Tail = Callable[[float], float]
+_FAR_TAIL_DRAWS = 200  # chosen: the tail that they estimate has a relative error of 7%
 
 
 def find_root(function: Tail, low: float, high: float, tolerance: float = 1e-13) -> float:
@@ -37,8 +38,8 @@ class Law:
 
 
 def from_draws(draws: Floats, log_far_tail: Tail) -> Law:
-    """Interpolate simulated values. Past the 200th largest, follow the shape of the far tail."""
-    values = np.sort(draws)[:-199]
+    """Interpolate simulated values. Among the largest, follow the shape of the far tail."""
+    values = np.sort(draws)[: 1 - _FAR_TAIL_DRAWS]
     tails = (len(draws) - np.arange(len(values))) / len(draws)
     anchor = math.log(tails[-1]) - log_far_tail(float(values[-1]))
 

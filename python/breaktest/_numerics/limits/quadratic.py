@@ -1,14 +1,22 @@
-"""Limits that are weighted sums of chi-squared variables."""
+"""Limits that are weighted sums or ratios of chi-squared variables."""
 
 import cmath
 import math
 from functools import lru_cache
 
 import numpy as np
+from scipy import special
 
 from breaktest._base.types import Floats
 
 from .law import Law, find_root
+
+# Chosen for accuracy: the nodes of Nyström's method, and the weights not replaced by their mean.
+_NODES, _KEPT_WEIGHTS = 300, 60
+
+
+def fisher(numerator: int, denominator: int) -> Law:
+    return Law(lambda f: float(special.fdtrc(numerator, denominator, f)))
 
 
 def weighted_chi_squares(weights: Floats, dimension: int, constant: float = 0.0) -> Law:
@@ -46,10 +54,11 @@ def weighted_chi_squares(weights: Floats, dimension: int, constant: float = 0.0)
 @lru_cache(maxsize=64)
 def ave_f(dimension: int, start: float, stop: float) -> Law:
     """The weights are the standardized bridge's eigenvalues, by Nyström's method."""
-    t = start + (stop - start) * (np.arange(300) + 0.5) / 300
+    t = start + (stop - start) * (np.arange(_NODES) + 0.5) / _NODES
     logit = np.log(t / (1 - t))
     weights = np.linalg.eigvalsh(np.exp(-np.abs(logit[:, None] - logit) / 2) / len(t))
-    return weighted_chi_squares(weights[-60:], dimension, dimension * float(weights[:-60].sum()))
+    small, kept = np.split(weights, [-_KEPT_WEIGHTS])
+    return weighted_chi_squares(kept, dimension, dimension * float(small.sum()))
 
 
 @lru_cache(maxsize=64)

@@ -6,6 +6,11 @@ import numpy as np
 
 from breaktest._base.types import Floats
 
+# All chosen by judgement.
+MOST_LAGS, _VALUES_PER_LAG = 12, 12  # bound the search for an order
+_ROOT_LIMIT, _ROOT_GAP = 0.97, 3  # roots stay within the larger of the limit and 1 - gap / n
+_ALTERNATION_Z, _LEAST_ALTERNATION = 2, 0.1  # a negative sum of coefficients that earns a note
+
 
 def lagged_products(rows: Floats, order: int) -> Floats:
     n = rows.shape[1]
@@ -72,7 +77,7 @@ def correct_bias(coefficients: Floats, n: int, n_means: float) -> Floats:
 def keep_stationary(coefficients: Floats, n: int) -> Floats:
     """Pull the roots inside a circle just short of the unit one."""
     order = coefficients.shape[1]
-    limit = max(0.97, 1 - 3 / n)
+    limit = max(_ROOT_LIMIT, 1 - _ROOT_GAP / n)
     if order == 0 or np.abs(coefficients).sum(1).max() <= limit**order:
         return coefficients
     companion = np.tile(np.eye(order, k=-1), (len(coefficients), 1, 1))
@@ -90,7 +95,7 @@ def fit_sieve(residuals: Floats, order: int, n_means: float) -> Floats:
 def choose_order(residuals: Floats) -> int:
     """At least 1, by BIC on the residuals around the fitted breaks."""
     n = len(residuals)
-    most = max(1, min(12, n // 12))
+    most = max(1, min(MOST_LAGS, n // _VALUES_PER_LAG))
     products = lagged_products(residuals[None], most)[0].tolist()
     coefficients: list[float] = []
     squares, criterion, best = products[0], 0.0, (np.inf, 1)
@@ -111,7 +116,7 @@ def choose_order(residuals: Floats) -> int:
 def alternation_notes(total: float, n: int) -> list[str]:
     """For lags' coefficients that add up to `total`. A negative moving average needs more lags
     than can be estimated, and what they miss makes sums vary less than in the replicates."""
-    if total > -max(2 / math.sqrt(n), 0.1):
+    if total > -max(_ALTERNATION_Z / math.sqrt(n), _LEAST_ALTERNATION):
         return []
     return [
         "Successive values are negatively correlated, as after needless differencing. The test "

@@ -6,13 +6,20 @@ from collections.abc import Sequence
 import numpy as np
 
 from .autoregressive import choose_order, lag_moments, least_squares
-from .regimes import Partition
+from .regimes import EXACT_SHARE, Partition
+
+# The gain that k breaks must pass, with d coefficients. Tuned by simulation, so that under 1% of
+# series without a break pass: BASE + k (2 d + PER_BREAK), and more for regimes below USUAL_TRIM.
+_BAR_BASE, _BAR_PER_BREAK, _USUAL_TRIM = 12, 3.5, 0.15
+# Chosen by judgement: what a lone break, and each of several, pays beyond d, in units of log n.
+_LONE_PENALTY, _PENALTY = 4, 3
+_LEAST_N_IN_PENALTY, _LEAST_N_TO_WHITEN = 100, 20  # chosen by judgement
 
 
 def _unexplained(partition: Partition) -> float:
     """Rounding error counts as one fixed amount, so that it decides nothing."""
     whole = partition.model.residuals
-    return max(float(partition.residuals @ partition.residuals), 1e-13 * float(whole @ whole))
+    return max(float(partition.residuals @ partition.residuals), EXACT_SHARE * float(whole @ whole))
 
 
 def bic(partition: Partition) -> float:
@@ -34,19 +41,19 @@ def beyond_doubt(partitions: Sequence[Partition], min_length: int) -> int:
     count = np.arange(len(partitions))
     # Freedom is counted after the fit, which can otherwise explain a short series entirely.
     gains = (misfits[0] - misfits) * np.maximum(n - (count + 1) * (d + 1) - order, 1)
-    log_n = math.log(max(n, 100))
-    # Without a break, under 1% of simulated series pass this. One break alone is left to the test.
-    bar = 12 + count * (2 * d + 3.5 + 2 * math.log(max(0.15 * n / min_length, 1)))
-    bar[1:2] = (d + 4) * log_n
-    scores, found = gains - count * (d + 3) * log_n, 0
+    log_n = math.log(max(n, _LEAST_N_IN_PENALTY))
+    finer = math.log(max(_USUAL_TRIM * n / min_length, 1))
+    bar = _BAR_BASE + count * (2 * d + _BAR_PER_BREAK + 2 * finer)
+    bar[1:2] = (d + _LONE_PENALTY) * log_n  # one break alone is left to the test
+    scores, found = gains - count * (d + _PENALTY) * log_n, 0
     while (gains[found:] - gains[found] > bar[: len(bar) - found]).any():
         found += 1 + int(scores[found + 1 :].argmax())
     return found
 
 
 def _innovation_squares(partition: Partition, order: int) -> float:
-    if partition.is_exact or partition.model.n < 20:
+    if partition.is_exact or partition.model.n < _LEAST_N_TO_WHITEN:
         return _unexplained(partition)
     moments = lag_moments(partition.residuals[None], order)
     kept = 1 - least_squares(moments, order)[0] @ moments[0, 0, 1:] / moments[0, 0, 0]
-    return _unexplained(partition) * max(kept, 1e-13)
+    return _unexplained(partition) * max(kept, EXACT_SHARE)

@@ -1,45 +1,58 @@
-"""Break dates with their confidence intervals (Bai 1997)."""
+"""The scores' covariance in each regime, and the dates' confidence intervals (Bai 1997)."""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg import lapack
 
 from breaktest._base.types import Floats
 from breaktest._numerics.limits.argmax import LIKELIHOOD_RATIO_95, argmax_quantile
-from breaktest._results.parts import Break, Segment, View, make_break
 
-from .regimes import ErrorModel, Partition, describe_segments, fit_partition, score_covariances
+from .autoregressive import fit_sieve, whiten
+from .regimes import Partition
 
 
 @dataclass(frozen=True)
-class Description:
-    breaks: tuple[Break, ...]
-    segments: tuple[Segment, ...]
-    view: View
-    notes: list[str]
+class ErrorModel:
+    """What standard errors and intervals allow for."""
+
+    kind: str
+    """"iid"; "ar" (of order 0 for unequal variances alone); or "bartlett"."""
+    order: int = 0
+    bandwidth: float = 1
 
 
-def describe(partition: Partition, errors: ErrorModel, accepted: bool = True) -> Description:
-    """The partition's dates, and its regimes if the breaks are `accepted`, or else one regime."""
-    series = partition.model.series
-    covariances = score_covariances(partition, errors)
-    breaks, notes = [], []
-    for i, regime in enumerate(partition.regimes[:-1]):
-        interval = date_interval(partition, covariances, i, widen=errors.kind != "iid")
-        ends = interval and (series.index(interval[0]), series.index(interval[1]))
-        breaks.append(make_break(series.periods, series.index(regime.stop), ends))
-        if interval is None:
-            notes.append(
-                f"The date after {series.periods.text(breaks[-1].index - 1)} has no interval: a "
-                "regime beside it is too short or too uniform to estimate the change."
-            )
-    if not accepted:
-        partition = fit_partition(partition.model, [])
-        covariances = score_covariances(partition, errors)
-    return Description(
-        tuple(breaks), describe_segments(partition, covariances), partition.view(), notes
-    )
+def score_covariances(partition: Partition, errors: ErrorModel) -> list[Floats]:
+    """The covariance of the sum of q e in each regime, with no correction for its coefficients."""
+    model = partition.model
+    if errors.kind == "ar" and errors.order:
+        n_means = len(partition.regimes) * model.has_intercept
+        sieve = fit_sieve(partition.residuals, errors.order, n_means)
+        innovations = whiten(partition.residuals[None], sieve[None])[0]
+    covariances: list[Floats] = []
+    for regime in partition.regimes:
+        rows = slice(regime.start, regime.stop)
+        q, e = model.q[rows], partition.residuals[rows]
+        if errors.kind == "iid":
+            covariances.append(regime.gram * (e @ e / len(e)))
+            continue
+        if errors.kind == "ar" and errors.order:
+            # The sum of q e equals that of v u, for innovations u and q filtered backwards.
+            q, e = _run_autoregression(sieve, q[::-1])[::-1], innovations[rows]
+        scores = q * e[:, None]
+        covariance = scores.T @ scores
+        for lag in range(1, min(len(e), int(np.ceil(errors.bandwidth)))):
+            products = scores[lag:].T @ scores[:-lag]
+            covariance += (1 - lag / errors.bandwidth) * (products + products.T)
+        covariances.append(covariance)
+    return covariances
+
+
+def _run_autoregression(coefficients: Floats, columns: Floats) -> Floats:
+    # A banded solve, since importing scipy.signal would double the time of a small run.
+    band = np.repeat(np.append(1, -coefficients)[:, None], len(columns), axis=1)
+    return lapack.dtbtrs(band, columns, uplo="L", diag="U")[0]
 
 
 def date_interval(

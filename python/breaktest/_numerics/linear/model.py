@@ -6,10 +6,12 @@ import numpy as np
 from scipy.linalg import lapack
 
 from breaktest._base.errors import InputError
-from breaktest._base.types import Floats
+from breaktest._base.types import Floats, Integers
 from breaktest._data.numbers import EPSILON, varies
 from breaktest._data.series import Series
 from breaktest._numerics import core
+
+_TRENDING_SHARE = 0.5  # of a straight line, that the regressors explain; chosen by judgement
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,7 @@ class Model:
     def has_trend(self) -> bool:
         """Whether the regressors account for most of a straight line in time."""
         time = np.arange(self.n) - (self.n - 1) / 2
-        return bool(((time @ self.q) ** 2).sum() > 0.5 * (time @ time))
+        return bool(((time @ self.q) ** 2).sum() > _TRENDING_SHARE * (time @ time))
 
 
 def count_coefficients(series: Series) -> int:
@@ -48,12 +50,22 @@ def count_coefficients(series: Series) -> int:
     return len(series.names) + adds_one
 
 
+def check_design_size(n: int, d: int) -> None:
+    """Refuse, before anything is fitted, what the core could not factor at every date."""
+    if 1 <= d <= core.MAX_COEFFICIENTS and n > (most := core.MAX_DESIGN_SIZE // (d * d + d)):
+        raise InputError(
+            f"The design is too large: {d} coefficients allow {most:,} "
+            f"observations, not {n:,}. Aggregate them, or use fewer regressors or lags."
+        )
+
+
 def fit_model(series: Series) -> Model:
-    if not varies(series.y[None])[0]:
+    y_varies, constants = varies(series.y[None])[0], np.flatnonzero(~varies(series.x))
+    if not y_varies:
         raise InputError(
             f"{series.name!r} is constant, so there is nothing to test. Check the choice of column."
         )
-    names, design, constant = _with_intercept(series)
+    names, design, constant = _with_intercept(series, constants)
     d, n = design.shape
     if not 1 <= d <= core.MAX_COEFFICIENTS:
         raise InputError(
@@ -94,9 +106,8 @@ def fit_model(series: Series) -> Model:
     )
 
 
-def _with_intercept(series: Series) -> tuple[list[str], Floats, int | None]:
+def _with_intercept(series: Series, constants: Integers) -> tuple[list[str], Floats, int | None]:
     """A constant regressor serves as the intercept."""
-    constants = np.flatnonzero(~varies(series.x))
     for j in constants:
         if series.x[j, 0] == 0:
             raise InputError(f"The regressor {series.names[j]!r} is constant at zero. Remove it.")

@@ -8,10 +8,7 @@ import numpy as np
 
 from breaktest._base import checks
 from breaktest._base.errors import InputError, count_of
-from breaktest._base.types import Integers
 from breaktest._data.series import Series
-
-from .model import Model
 
 
 def check_trim(trim: Any) -> tuple[float, float]:
@@ -55,30 +52,3 @@ def segment_lengths(series: Series, d: int, trim: tuple[float, float]) -> tuple[
         f"segment needs {needed} for {count_of(d, 'coefficient')}. To go on, "
         f"{larger * (min(first, last) < needed)}give at least {enough:,} observations."
     )
-
-
-def search_notes(
-    model: Model, dates: Integers, first: int, last: int, best: int, trimmed: bool
-) -> list[str]:
-    notes = []
-    if skipped := last - first + 1 - len(dates):
-        notes.append(
-            f"Skipped {count_of(skipped, 'date')} where a segment has too low a rank: a regressor "
-            "is constant or collinear on one side."
-        )
-    near = min(best - dates[0], dates[-1] - best) <= model.n // 100
-    if trimmed and (near or _shifts_outside(model, int(dates[0]), int(dates[-1]))):
-        notes.append(
-            "The evidence peaks at the edge of the dates searched, or beyond it, so a break may "
-            "lie outside them. Widen them with a smaller trim, such as trim=(0.15, 0.02) for a "
-            "late break."
-        )
-    return notes
-
-
-def _shifts_outside(model: Model, first: int, last: int) -> bool:
-    """Whether the residuals shift clearly, and most, at a date that was not searched."""
-    e, k = model.residuals, np.arange(1.0, model.n)
-    gains = (e - e.sum() / model.n).cumsum()[:-1] ** 2 / (k * (model.n - k))
-    peak = int(gains.argmax())
-    return not first <= peak + 1 <= last and bool(model.n**2 * gains[peak] > 11 * (e @ e))

@@ -9,6 +9,12 @@ from numpy.lib.stride_tricks import sliding_window_view
 from breaktest._base.errors import InputError
 from breaktest._base.types import Floats, Integers
 from breaktest._data.series import Series
+from breaktest._numerics.linear.autoregressive import MOST_LAGS
+from breaktest._numerics.linear.model import check_design_size
+
+# Chosen by judgement: values per lag tried, complete rows per lag, and the grid of dates, which
+# keeps 1 / parts of the rows clear at each end.
+_VALUES_PER_LAG, _ROWS_PER_LAG, _GRID_DATES, _MARGIN_PARTS = 15, 10, 81, 10
 
 
 def _windows(series: Series, order: int) -> tuple[Floats, Integers]:
@@ -21,6 +27,7 @@ def _windows(series: Series, order: int) -> tuple[Floats, Integers]:
 
 
 def with_lags(series: Series, order: int) -> Series:
+    check_design_size(len(series.y) - order, order + series.intercept)
     windows, positions = _windows(series, order)
     needed = 2 * (order + series.intercept) + 4
     if len(windows) < needed:
@@ -38,9 +45,9 @@ def order_by_bic(series: Series) -> int:
 
     A break that is not allowed for looks like a long memory, and would inflate the order.
     """
-    most = max(1, min(12, len(series.y) // 15))
+    most = max(1, min(MOST_LAGS, len(series.y) // _VALUES_PER_LAG))
     windows, _ = _windows(series, most)
-    while most > 1 and len(windows) < 10 * most:
+    while most > 1 and len(windows) < _ROWS_PER_LAG * most:
         most -= 1
         windows, _ = _windows(series, most)
     if most == 1 or np.ptp(windows) == 0:
@@ -49,8 +56,8 @@ def order_by_bic(series: Series) -> int:
     windows = windows - fixed * windows.mean()
     windows /= np.abs(windows).max()
     rows = np.column_stack([np.ones((n, fixed)), windows[:, 1:], windows[:, 0]])
-    margin = max(n // 10, most + 3)
-    cuts = np.unique(np.linspace(margin, n - margin, 81).astype(int))
+    margin = max(n // _MARGIN_PARTS, most + 3)
+    cuts = np.unique(np.linspace(margin, n - margin, _GRID_DATES).astype(int))
     moments = np.array([block.T @ block for block in np.split(rows, cuts)])
     before, after = moments.cumsum(0), moments[::-1].cumsum(0)[::-1]
     split = (_nested_squares(before[:-1]) + _nested_squares(after[1:])).min(axis=0)

@@ -11,14 +11,18 @@ from breaktest._numerics.linear.regimes import Partition
 
 from .bootstraps import Draw, weigh_dates
 
+# Of n (1 - the lags' sum)^2. Above it the wild bootstrap's size stayed under 7% in simulations.
+_BOUND_WITH_INTERCEPT, _BOUND_WITHOUT = 40, 20
+_HUGE_STEP_LEAVES = 0.3  # of the squares; chosen by judgement
+
 
 def is_persistent(partition: Partition) -> bool:
     """For this length. The lags' coefficients are averaged over regimes: a break inflates them."""
     model, regimes = partition.model, partition.regimes
     change = sum(each.change * (each.stop - each.start) for each in regimes) / model.n
     total = (model.coefficients + model.transform @ change)[-len(model.series.names) :].sum()
-    # Beyond these bounds the size of the wild bootstrap stayed under 7% in simulations.
-    return bool(model.n * max(1 - total, 0) ** 2 < (40 if model.has_intercept else 20))
+    bound = _BOUND_WITH_INTERCEPT if model.has_intercept else _BOUND_WITHOUT
+    return bool(model.n * max(1 - total, 0) ** 2 < bound)
 
 
 def _shocks(partition: Partition) -> Floats:
@@ -26,7 +30,7 @@ def _shocks(partition: Partition) -> Floats:
 
     Removing a break that chance could have made would reject too often in a short series.
     """
-    if partition.leaves_at_most(0.3) and not partition.is_exact:
+    if partition.leaves_at_most(_HUGE_STEP_LEAVES) and not partition.is_exact:
         return partition.residuals
     return partition.model.residuals
 

@@ -1,6 +1,7 @@
 """The autoregression test."""
 
 import math
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -8,25 +9,38 @@ import numpy as np
 
 from breaktest._base import checks
 from breaktest._base.errors import InputError
-from breaktest._base.types import Integers, Seed
+from breaktest._base.types import Seed
 from breaktest._data.series import read_series
 from breaktest._numerics import core
+from breaktest._numerics.choice import choose
 from breaktest._numerics.inference import Inference
-from breaktest._numerics.limits import bridges, extremes
-from breaktest._numerics.limits.law import Law
 from breaktest._numerics.linear.autoregressive import alternation_notes
-from breaktest._numerics.linear.intervals import describe
+from breaktest._numerics.linear.intervals import ErrorModel
 from breaktest._numerics.linear.model import Model, fit_model
-from breaktest._numerics.linear.regimes import ErrorModel, Partition, fit_partition
-from breaktest._numerics.linear.trimming import check_trim, search_notes
+from breaktest._numerics.linear.notes import search_notes
+from breaktest._numerics.linear.regimes import Partition, fit_partition
+from breaktest._numerics.linear.trimming import check_trim
+from breaktest._numerics.statistics import AUTOREGRESSION
 from breaktest._results.result import Result, make_result
+from breaktest._results.series_view import describe
 
 from .bootstraps import Published, edge_margin, weigh_dates
 from .lags import order_by_bic, with_lags
 from .sieve import is_persistent, rebuilding
 
 _KERNELS = core.SeriesStatistic.__members__
-_PUBLISHED = ("residual", "residual_modified", "permutation", "pairs", "pairs_simplified")
+_DICKEY_FULLER = {True: -2.86, False: -1.95}  # 5% points, with an intercept or not (Fuller 1976)
+# Chosen by judgement, for notes: a short series, a ratio of variances, a large sum of coefficients.
+_SHORT, _NOISE_RATIO, _NEAR_UNIT_ROOT = 150, 4, 0.7
+
+
+@dataclass(frozen=True)
+class Options:
+    statistic: str
+    method: str
+    trim: tuple[float, float] | None
+    beta: float | None
+    estimator: str
 
 
 def autoregression_test(
@@ -68,8 +82,8 @@ def autoregression_test(
         missing: "raise", or "drop" to leave out the rows with a missing value or lag.
     """
     inference = Inference(n_resamples, alpha, rng, workers, progress)
-    settings = _resolve(statistic, method, trim, beta, estimator)
-    method, beta = settings["method"], settings["beta"]
+    options = _resolve(statistic, method, trim, beta, estimator)
+    row, beta = AUTOREGRESSION.rows[options.statistic], options.beta
     series = read_series(y, None, data, time, checks.flag("intercept", intercept), missing)
     if series.names:
         raise InputError("An autoregression takes one series, not a formula or a fitted model.")
@@ -80,80 +94,71 @@ def autoregression_test(
     model = fit_model(with_lags(series, order))
     ddof = model.d if ddof is None else checks.whole("ddof", ddof, 0, (model.n - 1) // 2)
 
-    first, last = _dates_searched(model, order, settings["trim"])
+    first, last = _dates_searched(model, order, options.trim)
     execution = inference.execution()
-    build = partial(
-        core.SeriesTest, model.q, execution=execution, first=first, last=last, ddof=ddof
+    kernel = _KERNELS[row.kernel or row.name]
+    weights = np.empty(0) if beta is None else weigh_dates(model.n, order, beta)
+    test = core.SeriesTest(
+        model.q, kernel, execution, first=first, last=last, ddof=ddof, weights=weights
     )
-    if beta is None:
-        test = build(_KERNELS["sup_lm"])
-    else:
-        test = build(_KERNELS["weighted_lm"], weights=weigh_dates(model.n, order, beta))
     observed = test.observe(model.residuals, execution)
     searched = observed.dates
-    date = _estimate_date(model, test, settings["estimator"])
+    date = _estimate_date(model, test, options.estimator)
 
     partition = fit_partition(model, [date])
-    if method == "auto":
-        method = settings["method"] = "sieve" if is_persistent(partition) else "wild"
+    if options.method == "auto":
+        options = replace(options, method="sieve" if is_persistent(partition) else "wild")
+    method, margin = options.method, {}
     if method == "asymptotic":
-        verdict = inference.compare(
-            observed.statistic, _limit_law(model, order, settings, searched)
+        n = model.n + order
+        span = [(int(end) + order) / n for end in searched[[0, -1]]]
+        decision = inference.compare(
+            observed.statistic, row.law(n=n, d=model.d, span=span, options=options)
         )
     elif method == "wild":
         draw = partial(test.resample, "wild", model.residuals, np.empty(0), False)
-        verdict = inference.resample(observed.statistic, draw)
+        decision = inference.resample(observed.statistic, draw)
     elif method == "sieve":
-        verdict = inference.resample(
+        decision = inference.resample(
             observed.statistic, rebuilding(partition, searched, beta, ddof)
         )
     else:
-        settings["edge_margin"] = edge_margin(model, order)
+        margin = {"edge_margin": edge_margin(model, order)}
         published = Published(model, test, order, date, searched, beta)
-        verdict = inference.resample(observed.statistic, published.draw(method))
+        decision = inference.resample(observed.statistic, published.draw(method))
 
-    described = describe(partition, ErrorModel("ar", 0), verdict.reject)
+    described = describe(partition, ErrorModel("ar", 0), decision.reject)
     notes = [*series.notes, *described.notes, *_unit_root_notes(model)]
-    if not verdict.reject:
+    if not decision.reject:
         notes += alternation_notes(model.coefficients[-order:].sum(), model.n)
     if method in ("wild", "sieve"):
         notes += _changing_noise_notes(partition)
     if beta is None:
-        notes += search_notes(model, searched, first, last, date, statistic == "trimmed")
-    settings |= {"order": order, "order_chosen": chosen, "intercept": intercept, "ddof": ddof}
+        notes += search_notes(model, searched, first, last, date, bool(options.trim))
+    fitted = {"order": order, "order_chosen": chosen, "intercept": intercept, "ddof": ddof}
     return make_result(
         "autoregression",
-        verdict,
+        decision,
         candidates=described.breaks,
         path=observed.path,
         path_index=model.series.index(searched),
         segments=described.segments,
-        settings=settings | {"missing": missing, "rows_used": model.n},
+        settings=vars(options) | margin | fitted | {"missing": missing, "rows_used": model.n},
         notes=notes,
         view=described.view,
     )
 
 
-def _resolve(statistic: str, method: str, trim: Any, beta: Any, estimator: Any) -> dict[str, Any]:
-    statistic = checks.choice("statistic", statistic, ("trimmed", "max", "weighted"))
-    method = checks.choice("method", method, ("auto", "wild", "sieve", "asymptotic", *_PUBLISHED))
-    checks.only_with(statistic == "trimmed", 'statistic="trimmed"', trim=trim)
-    checks.only_with(statistic == "weighted", 'statistic="weighted"', beta=beta)
-    if (statistic, method) == ("max", "residual_modified"):
-        raise InputError('"residual_modified" is not defined for "max". Use method="residual".')
-    if statistic == "trimmed":
-        trim = check_trim(0.1 if trim is None else trim)
-    if statistic == "weighted":
-        beta = max(checks.number("beta", 0 if beta is None else beta, -1e-12, 0.5), 0.0)
-    if estimator is None:
-        estimator = "weighted" if statistic == "weighted" else "max"
-    return {
-        "statistic": statistic,
-        "method": method,
-        "trim": trim,
-        "beta": beta,
-        "estimator": checks.choice("estimator", estimator, ("max", "weighted")),
-    }
+def _resolve(statistic: str, method: str, trim: Any, beta: Any, estimator: Any) -> Options:
+    given = {"statistic": statistic, "method": method, "trim": trim, "beta": beta}
+    row, chosen = choose(AUTOREGRESSION, given)
+    trim = check_trim(chosen["trim"]) if "trim" in row.options else None
+    beta = None
+    if "beta" in row.options:
+        beta = max(checks.number("beta", chosen["beta"], -1e-12, 0.5), 0.0)
+    estimator = row.estimator if estimator is None else estimator
+    estimator = checks.choice("estimator", estimator, ("max", "weighted"))
+    return Options(row.name, chosen["method"], trim, beta, estimator)
 
 
 def _dates_searched(model: Model, order: int, trim: tuple[float, float] | None) -> tuple[int, int]:
@@ -175,30 +180,18 @@ def _estimate_date(model: Model, test: core.SeriesTest, estimator: str) -> int:
     return 1 + int((sums**2).sum(axis=1).argmax())
 
 
-def _limit_law(model: Model, order: int, settings: dict[str, Any], searched: Integers) -> Law:
-    """Theorem 2.1."""
-    n = model.n + order
-    if settings["statistic"] == "max":
-        return extremes.larger_of_two_gumbels(*extremes.norming(n, model.d, 0))
-    if settings["statistic"] == "weighted":
-        return bridges.sup_weighted_norm(model.d, settings["beta"])
-    return bridges.root_of_sup_f(
-        model.d, (int(searched[0]) + order) / n, (int(searched[-1]) + order) / n
-    )
-
-
 def _changing_noise_notes(partition: Partition) -> list[str]:
-    """Compares the halves' residual squares; a ratio of 4 is rare under a constant variance."""
-    if partition.model.n >= 150 or partition.is_exact:
+    """Compares the halves' residual squares."""
+    if partition.model.n >= _SHORT or partition.is_exact:
         return []
     half = partition.model.n // 2
     squares = partition.residuals**2
     quiet, loud = sorted([squares[:half].sum(), squares[-half:].sum()])
-    if loud <= 4 * quiet:
+    if loud <= _NOISE_RATIO * quiet:
         return []
     return [
-        "The noise is much larger in one half of the series. With under 150 observations the test "
-        "can then reject too often; be wary of a p-value near the level."
+        f"The noise is much larger in one half of the series. With under {_SHORT} observations the "
+        "test can then reject too often; be wary of a p-value near the level."
     ]
 
 
@@ -208,7 +201,7 @@ def _unit_root_notes(model: Model) -> list[str]:
     total = float(model.coefficients[lags].sum())
     spread = math.sqrt(model.residuals @ model.residuals / (model.n - model.d))
     error = spread * float(np.linalg.norm(model.transform[lags].sum(axis=0)))
-    if total < 0.7 or total - 1 < (-2.86 if model.has_intercept else -1.95) * error:
+    if total < _NEAR_UNIT_ROOT or total - 1 < _DICKEY_FULLER[model.has_intercept] * error:
         return []
     return [
         f"The series looks like it has a unit root (its lags' coefficients add up to {total:.2f}). "

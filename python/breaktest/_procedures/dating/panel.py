@@ -11,7 +11,8 @@ from breaktest._base import checks
 from breaktest._base.types import Seed
 from breaktest._data.panel import Panel, read_panel
 from breaktest._numerics.inference import Stepwise
-from breaktest._procedures.long_panel.test import MIN_PERIODS, long_panel_test, require_shape
+from breaktest._numerics.shapes import LONG_PERIODS, MIN_PERIODS, require_long_panel
+from breaktest._procedures.long_panel.test import long_panel_test
 from breaktest._procedures.short_panel.test import short_panel_test
 from breaktest._results.panel_view import regime_means, view_panel
 from breaktest._results.parts import Break, UnitShifts, make_break
@@ -19,6 +20,8 @@ from breaktest._results.result import Result
 from breaktest._results.segmentation import Segmentation
 
 _TESTS: dict[str, Any] = {"short_panel": short_panel_test, "long_panel": long_panel_test}
+# Chosen by judgement: the share of the level for the halves of a stretch, and for its quarters.
+_WINDOWS_SHARE = 0.1
 
 
 def find_panel_breaks(
@@ -64,9 +67,9 @@ def find_panel_breaks(
     )
     n = len(panel.periods)
     if test == "auto":
-        test = "long_panel" if n >= 25 and not panel.has_gaps else "short_panel"
+        test = "long_panel" if n >= LONG_PERIODS and not panel.has_gaps else "short_panel"
     if test == "long_panel":
-        require_shape(panel)
+        require_long_panel(panel)
     search = _Search(panel, test, inference)
     splits: list[_Split] = []
     waiting = search.split(0, n)
@@ -82,7 +85,7 @@ def find_panel_breaks(
     dates = [found.index for found in breaks]
     shifts = _largest_shifts(panel, dates)
     settings = {"test": test, "max_breaks": max_breaks, "min_length": 1, "n_resamples": n_resamples}
-    settings |= {"alpha": inference.alpha, "seed": inference.seed, "weights": weights is not None}
+    shared = {"alpha": inference.alpha, "seed": inference.seed, "weights": weights is not None}
     return Segmentation(
         tuple(breaks),
         shifts,
@@ -90,7 +93,7 @@ def find_panel_breaks(
         (),
         (),
         (),
-        settings | {"missing": missing, "units": len(panel.units), "periods": n},
+        settings | shared | {"missing": missing, "units": len(panel.units), "periods": n},
         tuple(dict.fromkeys([*panel.notes, *notes])),
         view_panel(panel, shifts, dates),
     )
@@ -108,7 +111,7 @@ class _Split:
 class _Search:
     def __init__(self, panel: Panel, test: str, inference: Stepwise) -> None:
         self._panel, self._test, self._inference = panel, _TESTS[test], inference
-        self._shortest = MIN_PERIODS if test == "long_panel" else 4
+        self._shortest = MIN_PERIODS[test]
         self.first_row: dict[str, Any] = {}
         self._first_notes: tuple[str, ...] = ()
 
@@ -125,10 +128,10 @@ class _Search:
     def _windows(self, start: int, stop: int) -> Iterator[tuple[int, int, float]]:
         """Large breaks mask each other, so overlapping halves and quarters share the level."""
         sizes = [size for parts in (2, 4) if (size := -((start - stop) // parts)) >= self._shortest]
-        yield start, stop, 1 - 0.1 * len(sizes)
+        yield start, stop, 1 - _WINDOWS_SHARE * len(sizes)
         for size, count in zip(sizes, (3, 7), strict=False):
             for first in np.linspace(start, stop - size, count).round().astype(int).tolist():
-                yield first, first + size, 0.1 / count
+                yield first, first + size, _WINDOWS_SHARE / count
 
     def split(self, start: int, stop: int) -> list[_Split]:
         """A stretch has its length's share of the level, so the shares always add up to one."""

@@ -1,5 +1,6 @@
 """find_breaks."""
 
+from dataclasses import replace
 from typing import Any
 
 from breaktest._base import checks
@@ -9,16 +10,14 @@ from breaktest._base.types import Seed
 from breaktest._data.series import read_series
 from breaktest._numerics import core
 from breaktest._numerics.inference import Stepwise
-from breaktest._numerics.linear.autoregressive import choose_order
 from breaktest._numerics.linear.criteria import beyond_doubt, bic
-from breaktest._numerics.linear.intervals import describe
 from breaktest._numerics.linear.model import count_coefficients, fit_model
+from breaktest._numerics.linear.notes import persistence_notes
 from breaktest._numerics.linear.regimes import Partition, fit_partition
 from breaktest._numerics.linear.trimming import check_trim, segment_lengths
-from breaktest._procedures.regression.diagnostics import persistence_notes
-from breaktest._procedures.regression.options import Options, default_bandwidth
-from breaktest._procedures.regression.test import error_model
+from breaktest._numerics.regression.options import default_bandwidth, resolve
 from breaktest._results.segmentation import Segmentation
+from breaktest._results.series_view import describe
 
 from .sequential import SequentialTests
 
@@ -69,7 +68,7 @@ def find_breaks(
         checks.only_with(False, "n_breaks unset", criterion=criterion != "auto")
     errors = {"variance": variance, "bandwidth": bandwidth, "order": order}
     checks.choice("variance", variance, ("ar", "iid", "bartlett"))
-    options = Options(method="asymptotic", variance=variance, bandwidth=bandwidth, order=order)
+    options = resolve(method="asymptotic", variance=variance, bandwidth=bandwidth, order=order)
     if len(set(ends := check_trim(trim))) > 1:
         raise InputError(f"trim is the shortest regime: one share or count, not {trim!r}.")
     series = read_series(y, x, data, time, intercept, missing)
@@ -94,34 +93,40 @@ def find_breaks(
     criteria = [bic(each) for each in partitions]
     tests = SequentialTests(min_length, errors, inference)
     notes = [*series.notes]
-    settings: dict[str, Any] = {
-        "n_breaks": n_breaks,
-        "criterion": None if n_breaks is not None else criterion,
-    }
+    search: dict[str, Any] = {}
     if n_breaks is not None:
         count = n_breaks
     elif criterion == "bic":
         count = criteria.index(min(criteria))
     else:
         count = beyond_doubt(partitions, min_length) if criterion == "auto" else 0
-        settings["beyond_doubt"] = count
+        search = {
+            "beyond_doubt": count,
+            "alpha": inference.alpha,
+            "seed": inference.seed,
+            "n_resamples": n_resamples,
+        }
         while tests.finds_more(partitions[count]) and count + 1 < len(partitions):
             count += 1
-        settings |= {"alpha": inference.alpha, "seed": inference.seed, "n_resamples": n_resamples}
 
     chosen = partitions[count]
     if variance == "ar" and order is None:
-        options.order = 1 if chosen.is_exact else choose_order(chosen.residuals)
-    if variance == "bartlett":
-        options.bandwidth = options.bandwidth or default_bandwidth(model.n)
-    described = describe(chosen, error_model(options))
+        options = replace(options, order=chosen.error_order())
+    if variance == "bartlett" and bandwidth is None:
+        options = replace(options, bandwidth=default_bandwidth(model.n))
+    described = describe(chosen, options.error_model)
     corrected = variance != "iid" and criterion != "bic"
     notes += described.notes + _search_notes(
         chosen, min_length, skipped, n_breaks is None and 0 < count == len(dates) - 1
     )
     notes += persistence_notes(chosen, corrected, 'Use variance="ar" and criterion="auto".')
-    settings |= {"max_breaks": len(dates) - 1, "trim": ends[0], "min_length": min_length}
-    settings |= {name: getattr(options, name) for name in errors}
+    settings = {
+        "n_breaks": n_breaks,
+        "criterion": None if n_breaks is not None else criterion,
+        **search,
+        **{"max_breaks": len(dates) - 1, "trim": ends[0], "min_length": min_length},
+        **{name: getattr(options, name) for name in errors},
+    }
     return Segmentation(
         described.breaks,
         described.segments,

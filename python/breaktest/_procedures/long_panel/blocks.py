@@ -9,6 +9,8 @@ from breaktest._data.numbers import centred, row_blocks
 from breaktest._numerics.linear.autoregressive import lagged_products
 
 RULES = ("rice_shang", "wegner_wendler", "cube_root")
+# Chosen for speed: the least units in a product, and units per period that repay compressing.
+_LEAST_ROWS, _UNITS_PER_PERIOD = 256, 4
 
 
 def cube_root(n: int) -> int:
@@ -91,7 +93,7 @@ def gram_of_periods(values: Floats, size: float) -> Floats:
     """The inner products of the centred periods, in units of `size`."""
     n = values.shape[1]
     gram = np.zeros((n, n))
-    for start in range(0, len(values), step := max(n // 2, 256)):
+    for start in range(0, len(values), step := max(n // 2, _LEAST_ROWS)):
         block = centred(values[start : start + step]) / size
         gram += block.T @ block
     return gram
@@ -100,7 +102,7 @@ def gram_of_periods(values: Floats, size: float) -> Floats:
 def compress(values: Floats, n_resamples: int) -> Floats:
     """J depends on the periods' Gram matrix alone, so T made-up units can stand in for many."""
     n_units, n = values.shape
-    if n_units < 4 * n or n > n_resamples:
+    if n_units < _UNITS_PER_PERIOD * n or n > n_resamples:
         return values
     size = float((values.max(1) - values.min(1)).max())
     eigenvalues, vectors = np.linalg.eigh(gram_of_periods(values, size))

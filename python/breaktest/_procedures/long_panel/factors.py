@@ -20,7 +20,6 @@ from breaktest._numerics.linear.regimes import fit_partition
 from .sieve import Sieve
 from .steps import Steps, fit_steps
 
-_MOST = 3
 _STEPS = (
     "The units' common path has several steps, which can hide each other from a test for one "
     "break. Use find_panel_breaks."
@@ -29,13 +28,19 @@ _CYCLE = (
     "The units share a common factor that seems to persist over time, so it was whitened apart. "
     "A slow common cycle is still hard to tell from a break: distrust a narrow verdict."
 )
+# All chosen by judgement, but for the trim, which is find_breaks' default.
+_MOST, _SPARE_PATHS, _ITERATIONS = 3, 2, 6  # factors, and the subspace iteration that finds them
+_LEAST_UNITS, _LEAST_PERIODS = 4, 20  # to look for factors at all
+_PERSISTENCE_Z = 0.5  # little evidence is asked for, since a needless separation costs little
+_STEP_TRIM, _MOST_STEPS = 0.15, 4  # the search for steps in a factor
+_MOST_TAKEN = 0.45  # of the units' steps: one far beyond chance must stay, or whitening hides it
 
 
 def _leading_paths(steps: Steps) -> tuple[Floats, Floats]:
     """The largest principal components' variances and paths, by subspace iteration."""
     n = steps.values.shape[1]
-    paths = np.random.default_rng(0).standard_normal((n, _MOST + 2))
-    for _ in range(6):
+    paths = np.random.default_rng(0).standard_normal((n, _MOST + _SPARE_PATHS))
+    for _ in range(_ITERATIONS):
         basis = np.linalg.qr(paths)[0]
         paths = np.zeros_like(basis)
         for _, rest in steps.residuals():
@@ -48,7 +53,7 @@ def find_loadings(steps: Steps, sieve: Sieve) -> tuple[Floats, list[str]]:
     """A column of loadings for each factor that needs whitening apart, and notes on them."""
     (n_units, n), count = steps.values.shape, int(steps.noisy.sum())
     loadings = np.zeros((n_units, _MOST))
-    if count < 4 or n < 20:
+    if count < _LEAST_UNITS or n < _LEAST_PERIODS:
         return loadings[:, :0], []
     variances, paths = _leading_paths(steps)
     whitened = np.zeros((_MOST, n))
@@ -59,8 +64,7 @@ def find_loadings(steps: Steps, sieve: Sieve) -> tuple[Floats, list[str]]:
     memory = max(float(np.median(sieve.long_run[steps.noisy])), 1.0)
     edge = (1 + math.sqrt(count * memory / n)) ** 2
     lag_one = (whitened[:, 1:] * whitened[:, :-1]).sum(1) / ((whitened**2).sum(1) + 1e-300)
-    # Little evidence of persistence is asked for, since a needless separation costs little.
-    chosen = (variances > edge) & ((lag_one + 2 / n) * math.sqrt(n) > 0.5)
+    chosen = (variances > edge) & ((lag_one + 2 / n) * math.sqrt(n) > _PERSISTENCE_Z)
     loadings = loadings[:, chosen] / np.linalg.norm(loadings[:, chosen], axis=0)
     # The breaks that are left beside the fitted one look like a persistent factor too.
     cycles = [not _has_steps(steps, each) for each in loadings.T]
@@ -78,8 +82,8 @@ def _scales(steps: Steps) -> Floats:
 def _has_steps(steps: Steps, loadings: Floats) -> bool:
     weights, values = loadings * _scales(steps), steps.values
     model = fit_model(read_series(sum(weights[r] @ centred(values[r]) for r in row_blocks(values))))
-    least = math.ceil(0.15 * model.n)
-    dates, _ = core.best_partitions(model.q, model.residuals, least, 4, core.Execution(1))
+    least = math.ceil(_STEP_TRIM * model.n)
+    dates, _ = core.best_partitions(model.q, model.residuals, least, _MOST_STEPS, core.Execution(1))
     return beyond_doubt([fit_partition(model, each) for each in dates], least) >= 2
 
 
@@ -97,8 +101,7 @@ def _weights_across(factors: Steps) -> Floats:
     share = factors.explained.clip(1e-6, 1)
     whitened = share * (1 - lag_one) / (1 + lag_one)
     taken = 1 - np.sqrt((1 - share) * (1 - whitened))
-    # A step far beyond chance must stay in the units, or whitening the factor would hide it.
-    return np.minimum(taken, 0.45) / share
+    return np.minimum(taken, _MOST_TAKEN) / share
 
 
 def separate(steps: Steps, loadings: Floats) -> tuple[Floats, int]:

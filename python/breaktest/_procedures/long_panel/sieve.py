@@ -7,6 +7,7 @@ import numpy as np
 
 from breaktest._base.types import Floats
 from breaktest._numerics.linear.autoregressive import (
+    MOST_LAGS,
     correct_bias,
     keep_stationary,
     lag_moments,
@@ -15,6 +16,13 @@ from breaktest._numerics.linear.autoregressive import (
 )
 
 from .steps import Steps
+
+_DRIFT_BOUND = 0.35  # about the 10% point of the Cramér-von Mises law
+# The rest were chosen by judgement.
+_PERIODS_PER_LAG = 8
+_NEXT_LAG_Z, _LATER_LAG_Z = 2.3, 3.2  # a lag after a gap needs more evidence; a spread, twice it
+_BIAS_DOUBT, _NULL_SPREAD = 0.2, 1.1  # allow for error in the bias, and in a spread's mean of 1
+_START_LEFT, _LEAST_MEMORY, _MOST_MEMORY = 0.1, 0.01, 0.98  # the burn-in leaves this of its start
 
 
 @dataclass(frozen=True)
@@ -33,7 +41,7 @@ def choose_order(steps: Steps) -> int:
     H adds up the units, so a correlation too weak to see in any one of them still moves it.
     """
     n = steps.values.shape[1]
-    most, count = max(1, min(12, n // 8)), int(steps.noisy.sum())
+    most, count = max(1, min(MOST_LAGS, n // _PERIODS_PER_LAG)), int(steps.noisy.sum())
     products, squares = np.zeros((most, n)), np.zeros(most)
     bias = (3 - np.arange(1, most + 1) % 2) / n  # from removing two means
     for _, rest in steps.residuals():
@@ -57,9 +65,9 @@ def choose_order(steps: Steps) -> int:
         terms, rows = products[k, k + 1 :] / count, n - k - 1
         # Summing over units within each period allows for their dependence on each other.
         variance = max(float(terms.var()) * rows, 1e-300)
-        mean = abs(terms.sum() + bias[k]) / math.sqrt(variance + (0.2 * bias[k]) ** 2)
-        spread = (squares[k] / count * rows - 1.1) / math.sqrt(2 * min(variance * rows, 1))
-        threshold = 2.3 if k == order else 3.2  # a lag after a gap needs more evidence
+        mean = abs(terms.sum() + bias[k]) / math.sqrt(variance + (_BIAS_DOUBT * bias[k]) ** 2)
+        spread = (squares[k] / count * rows - _NULL_SPREAD) / math.sqrt(2 * min(variance * rows, 1))
+        threshold = _NEXT_LAG_Z if k == order else _LATER_LAG_Z
         if mean > threshold or spread > 2 * threshold:
             order = k + 1
     return order
@@ -86,8 +94,9 @@ def fit_sieve(steps: Steps, order: int, n_factors: int = 0) -> Sieve:
         size = np.maximum(squares.mean(1), 1e-12)
         long_run[rows] = size / (1 - ar[rows].sum(1)) ** 2
         variances += (1 / size) @ squares
-    memory = min(max(float(np.abs(ar).sum(1).max()), 0.01) ** (1 / max(order, 1)), 0.98)
-    return Sieve(ar, long_run, math.ceil(math.log(0.1) / math.log(memory)), _changes(variances))
+    memory = max(float(np.abs(ar).sum(1).max()), _LEAST_MEMORY) ** (1 / max(order, 1))
+    burn_in = math.ceil(math.log(_START_LEFT) / math.log(min(memory, _MOST_MEMORY)))
+    return Sieve(ar, long_run, burn_in, _changes(variances))
 
 
 def _shrink(ar: Floats, noise: Floats) -> Floats:
@@ -99,4 +108,4 @@ def _shrink(ar: Floats, noise: Floats) -> Floats:
 def _changes(variances: Floats) -> bool:
     """Whether the periods' variances drift: a Cramér-von Mises test at about the 10% level."""
     drift = (variances - variances.mean()).cumsum()
-    return bool(drift @ drift > 0.35 * len(drift) ** 2 * variances.var())
+    return bool(drift @ drift > _DRIFT_BOUND * len(drift) ** 2 * variances.var())

@@ -9,6 +9,8 @@ import numpy as np
 from breaktest._base.types import Flags, Floats, Integers
 from breaktest._data.numbers import centred, row_blocks, varies
 
+_MOST_KEPT = 200_000  # residuals that are kept, not made again: 1.6 MB; chosen by judgement
+
 
 @dataclass(frozen=True)
 class Steps:
@@ -27,7 +29,7 @@ class Steps:
 
     def residuals(self) -> Iterable[tuple[Integers, Floats]]:
         """For a block of noisy units at a time: their positions, and residuals of variance 1."""
-        return self._kept if self.values.size <= 200_000 else self._make_residuals()
+        return self._kept if self.values.size <= _MOST_KEPT else self._make_residuals()
 
     @cached_property
     def _kept(self) -> list[tuple[Integers, Floats]]:

@@ -1,15 +1,15 @@
 """The long-panel test."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 from breaktest._base.errors import InputError
 from breaktest._base.types import Floats, Seed
-from breaktest._data.panel import Panel, read_panel
+from breaktest._data.panel import read_panel
 from breaktest._numerics import core
-from breaktest._numerics.inference import Inference, Verdict
-from breaktest._numerics.limits.bridges import sup_of_centred_squares
+from breaktest._numerics.inference import Decision, Inference
+from breaktest._numerics.shapes import require_long_panel
 from breaktest._results.panel_view import regime_means, view_panel
 from breaktest._results.parts import UnitShifts, make_break
 from breaktest._results.result import Result, make_result
@@ -17,11 +17,13 @@ from breaktest._results.result import Result, make_result
 from . import blocks, factors
 from .diagnostics import panel_notes
 from .interval import date_interval
-from .options import resolve
+from .options import Options, resolve
 from .sieve import Sieve, choose_order, fit_sieve
 from .steps import Steps, fit_steps
 
-MIN_PERIODS = 10
+# Chosen by judgement: steps overwhelm if on average they explain more than this share, and the
+# lags' coefficients add up to less than the second.
+_OVERWHELMING_SHARE, _OVERWHELMING_MEMORY = 0.8, 0.5
 
 
 def long_panel_test(
@@ -62,113 +64,101 @@ def long_panel_test(
     panel = read_panel(
         data, unit=unit, time=time, value=value, time_axis=time_axis, missing=missing
     )
-    require_shape(panel)
+    require_long_panel(panel)
     run = run_test(panel.values, options, inference)
-    steps, verdict = run.steps, run.verdict
+    steps, decision = run.steps, run.decision
 
     evidence = steps.explained / (1 + 1e-12 - steps.explained) / run.sieve.long_run
     shifts = UnitShifts(panel.units, regime_means(panel, [steps.index]), steps.shift, evidence)
     size = {"missing": missing, "units": len(panel.units), "periods": len(panel.periods)}
     return make_result(
         "long_panel",
-        verdict,
+        decision,
         candidates=[make_break(panel.periods, steps.index, date_interval(steps, run.sieve))],
         path=run.observed.path,
         path_index=run.observed.dates,
         segments=shifts,
         settings=run.settings | size,
-        notes=[*panel.notes, *run.notes, *panel_notes(panel, steps, run.sieve, verdict.reject)],
-        view=view_panel(panel, shifts, [steps.index] if verdict.reject else []),
+        notes=[*panel.notes, *run.notes, *panel_notes(panel, steps, run.sieve, decision.reject)],
+        view=view_panel(panel, shifts, [steps.index] if decision.reject else []),
     )
-
-
-def require_shape(panel: Panel) -> None:
-    if len(panel.units) == 1:
-        raise InputError("The panel has 1 unit, and needs 2. For one series, use regression_test.")
-    panel.require(2, MIN_PERIODS, " With few periods, use short_panel_test.")
-    panel.find_constant_units()
 
 
 @dataclass(frozen=True)
 class Run:
     observed: core.Observed
-    verdict: Verdict
+    decision: Decision
     steps: Steps
     sieve: Sieve
     settings: dict[str, Any]
     notes: list[str]
 
 
-def run_test(values: Floats, options: dict[str, Any], inference: Inference) -> Run:
-    settings, n = dict(options), values.shape[1]
-    statistic, method = settings["statistic"], settings["method"]
+def run_test(values: Floats, options: Options, inference: Inference) -> Run:
+    row, method, n = options.row, options.method, values.shape[1]
     for name, most in ("block_length", n // 2), ("bandwidth", n), ("order", n // 4):
-        if isinstance(settings[name], int | float) and settings[name] > most:
+        if isinstance(given := getattr(options, name), int | float) and given > most:
             raise InputError(
-                f"{name}={settings[name]:g} is too long for {n:,} periods. Use {most:,} or less."
+                f"{name}={given:g} is too long for {n:,} periods. Use {most:,} or less."
             )
     steps = fit_steps(values, core.long_panel_date(values))
-    has_order = method == "sieve" or statistic == "whitened_cusum"
-    order = settings["order"]
+    has_order = method == "sieve" or row.whitens
+    order = options.order
     if order is None:  # where the test itself needs none, one lag serves the interval and notes
         order = choose_order(steps) if has_order else 1
     sieve = fit_sieve(steps, order)
     own_steps, own_sieve = steps, sieve  # of the user's units, whatever is tested in their place
     notes: list[str] = []
-    if (statistic, method, settings["order"]) == ("whitened_cusum", "sieve", None):
+    found: dict[str, Any] = {}
+    if row.whitens and method == "sieve" and options.order is None:
         loadings, notes = factors.find_loadings(steps, sieve)
-        if settings.setdefault("factors", loadings.shape[1]):
+        found["factors"] = loadings.shape[1]
+        if loadings.shape[1]:
             values, added = factors.separate(steps, loadings)
             steps = fit_steps(values, core.long_panel_date(values))
             order = choose_order(steps)
             sieve = fit_sieve(steps, order, added)
             own_steps = fit_steps(own_steps.values, steps.index)
-    whitening = 0 if settings["order"] is None and _is_overwhelming(steps, sieve) else order
+    whitening = 0 if options.order is None and _is_overwhelming(steps, sieve) else order
     if has_order:
-        settings["order"] = order
-    if statistic == "whitened_cusum":
-        settings["whitening_order"] = whitening
-    if statistic == "standardized_cusum":
-        settings["bandwidth"] = settings["bandwidth"] or blocks.cube_root(n)
-    spec = core.LongPanelOptions(statistic, settings["bandwidth"] or 0, whitening)
+        options = replace(options, order=order)
+    if row.whitens:
+        found["whitening_order"] = whitening
+    if "bandwidth" in row.options:
+        options = replace(options, bandwidth=options.bandwidth or blocks.cube_root(n))
+    spec = core.LongPanelOptions(row.kernel or row.name, options.bandwidth or 0, whitening)
     observed = core.long_panel_observe(values, spec)
 
     if method == "asymptotic":
-        verdict = inference.compare(observed.statistic, sup_of_centred_squares())
+        decision = inference.compare(observed.statistic, row.law(n=n, options=options))
         notes.append(
             "This limit needs many units that are independent of each other, and T far above N. "
             'Otherwise it rejects too often; use method="auto".'
         )
     elif method == "sieve":
-        settings["innovations"] = "random signs" if sieve.variance_changes else "permuted"
+        found["innovations"] = "random signs" if sieve.variance_changes else "permuted"
         # J is not studentized, so it would feel the variance that removing a break takes away.
-        removed = 0 if statistic == "cusum" else steps.index
+        removed = 0 if row.is_norm else steps.index
         scheme = sieve.ar, removed, sieve.burn_in, sieve.variance_changes
         draw = partial(core.long_panel_sieve, values, spec, *scheme)
-        verdict = inference.resample(observed.statistic, draw)
+        decision = inference.resample(observed.statistic, draw)
     else:
-        notes += _resolve_blocks(values, settings)
-        units = blocks.compress(values, inference.n_resamples) if statistic == "cusum" else values
-        draw = partial(core.long_panel_blocks, units, spec, method, settings["block_length"])
-        verdict = inference.resample(observed.statistic, draw)
-    return Run(observed, verdict, own_steps, own_sieve, settings, notes)
+        if isinstance(rule := options.block_length, str):
+            length, notes = blocks.choose_length(values, rule)
+            options, found["block_rule"] = replace(options, block_length=length), rule
+        if method == "non_overlapping" and (left_over := n % options.block_length):
+            notes.append(
+                f"The last {left_over} of the periods form a partial block, which is never drawn. "
+                "Each replicate fills its length with the start of a full block."
+            )
+        units = blocks.compress(values, inference.n_resamples) if row.is_norm else values
+        draw = partial(core.long_panel_blocks, units, spec, method, options.block_length)
+        decision = inference.resample(observed.statistic, draw)
+    return Run(observed, decision, own_steps, own_sieve, vars(options) | found, notes)
 
 
 def _is_overwhelming(steps: Steps, sieve: Sieve) -> bool:
     """A huge step looks like a unit root to an autoregression, which then whitens it away."""
     varying = steps.spread > 0
-    return bool(steps.explained[varying].mean() > 0.8 and sieve.ar[varying].sum(1).mean() < 0.5)
-
-
-def _resolve_blocks(values: Floats, settings: dict[str, Any]) -> list[str]:
-    notes: list[str] = []
-    if isinstance(rule := settings["block_length"], str):
-        settings["block_rule"] = rule
-        settings["block_length"], notes = blocks.choose_length(values, rule)
-    left_over = values.shape[1] % settings["block_length"]
-    if settings["method"] == "non_overlapping" and left_over:
-        notes.append(
-            f"The last {left_over} of the periods form a partial block, which is never drawn. "
-            "Each replicate fills its length with the start of a full block."
-        )
-    return notes
+    share, memory = steps.explained[varying].mean(), sieve.ar[varying].sum(1).mean()
+    return bool(share > _OVERWHELMING_SHARE and memory < _OVERWHELMING_MEMORY)

@@ -1,32 +1,20 @@
 """The regression test."""
 
-import math
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import replace
 from typing import Any
 
-from breaktest._base import checks
-from breaktest._base.errors import InputError
 from breaktest._base.types import Seed
-from breaktest._data.series import Series, read_series
-from breaktest._data.timeline import find_period
-from breaktest._numerics import core
-from breaktest._numerics.inference import Inference, Verdict
-from breaktest._numerics.linear.autoregressive import choose_order
-from breaktest._numerics.linear.intervals import describe
-from breaktest._numerics.linear.model import Model, count_coefficients, fit_model
-from breaktest._numerics.linear.regimes import ErrorModel, Partition, fit_partition
-from breaktest._numerics.linear.trimming import search_notes, segment_lengths, shortest_segment
-from breaktest._results.parts import make_break
+from breaktest._data.series import read_series
+from breaktest._numerics.inference import Inference
+from breaktest._numerics.linear.notes import search_notes
+from breaktest._numerics.regression.options import resolve
+from breaktest._numerics.regression.run import run_test
 from breaktest._results.result import Result, make_result
+from breaktest._results.series_view import describe
 
-from . import null
 from .diagnostics import assumption_notes
-from .garch import fit_garch
-from .options import Options, default_bandwidth
+from .subsamples import check_subsamples
 
-_KERNELS = dict(core.SeriesStatistic.__members__)
-_KERNELS["chow"] = _KERNELS["sup_f"]  # over one date
 _GIVEN_DATE = (
     "The date was given, so it has no interval. The p-value holds only if it was chosen without "
     "looking at the data."
@@ -89,7 +77,7 @@ def regression_test(
         missing: "raise", or "drop" to leave out incomplete rows.
     """
     inference = Inference(n_resamples, alpha, rng, workers, progress)
-    options = Options(
+    options = resolve(
         statistic=statistic,
         method=method,
         trim=trim,
@@ -106,167 +94,30 @@ def regression_test(
     )
     series = read_series(y, x, data, time, intercept, missing)
     run = run_test(series, options, inference)
-    model, observed, verdict = run.partition.model, run.observed, run.verdict
+    options, observed, decision = run.options, run.observed, run.decision
 
-    dates = observed.candidates
-    partition = run.partition
-    if dates != [partition.regimes[0].stop]:
-        partition = fit_partition(model, dates)
-    described = describe(partition, error_model(options), verdict.reject)
+    model, dates, details = run.partition.model, observed.candidates, run.details
+    described = describe(run.partition, options.error_model, decision.reject, dates)
     path_dates = observed.dates
     notes, candidates = [*series.notes, *described.notes], described.breaks
     if options.at is not None:
-        candidates = (make_break(series.periods, candidates[0].index),)
+        candidates = (replace(candidates[0], interval=None, interval_labels=None),)
         notes = [*series.notes, _GIVEN_DATE]
     if options.trim:
         notes += search_notes(model, path_dates, run.first, run.last, dates[0], True)
-    notes += assumption_notes(run.partition, options, verdict.reject)
-    if options.subsamples and verdict.reject:
-        run.details["subsamples"] = _check_subsamples(series, dates, options, inference)
+    notes += assumption_notes(run.partition, options, decision.reject)
+    if options.subsamples and decision.reject:
+        details = details | {"subsamples": check_subsamples(series, dates, options, inference)}
     return make_result(
         "regression",
-        verdict,
+        decision,
         candidates=candidates,
         path=observed.path,
         path_index=series.index(path_dates),
         segments=described.segments,
         settings=vars(options)
         | {"intercept": model.has_intercept, "missing": missing, "rows_used": model.n},
-        details=run.details,
+        details=details,
         notes=notes,
         view=described.view,
     )
-
-
-@dataclass(frozen=True)
-class Run:
-    observed: core.Observed
-    verdict: Verdict
-    partition: Partition
-    """Around the best least-squares date."""
-    first: int
-    last: int
-    details: dict[str, Any]
-
-
-def run_test(series: Series, options: Options, inference: Inference) -> Run:
-    """The statistic and its verdict. Fills in the `options` that the data decide."""
-    first, last = _dates_searched(series, options)
-    model = fit_model(series)
-    execution = inference.execution()
-    build = partial(
-        core.SeriesTest, model.q, _KERNELS[options.statistic], execution, first=first, last=last
-    )
-    partition = None
-    if options.has_autoregression and options.order is None:
-        partition = fit_partition(model, [build().best_date(model.residuals)])
-        options.order = 1 if partition.is_exact else choose_order(partition.residuals)
-    details: dict[str, Any] = {}
-    test = build(**_kernel_options(model, options, details))
-    observed = test.observe(model.residuals, execution)
-    if partition is None:
-        date = observed.candidates[0] if options.trim else test.best_date(model.residuals)
-        partition = fit_partition(model, [date])
-
-    if options.method == "asymptotic":
-        searched = observed.dates
-        law = null.limit_law(model, options, int(searched[0]), int(searched[-1]))
-        verdict = inference.compare(observed.statistic, law)
-    else:
-        draw = partial(test.resample, *null.errors_to_resample(partition, options), False)
-        verdict = inference.resample(observed.statistic, draw)
-    if options.phi is not None:
-        a, b = null.norming(model, options)
-        details["normed"] = a * observed.statistic - b * (1 + (options.statistic == "at_most_m"))
-    return Run(observed, verdict, partition, first, last, details)
-
-
-def _dates_searched(series: Series, options: Options) -> tuple[int, int]:
-    n, d = len(series.y), count_coefficients(series)
-    if options.trim:
-        first, tail = segment_lengths(series, d, options.trim)
-        return first, n - tail
-    if n < 2 * d + 4:
-        raise InputError(
-            f"There are {series.size_text()}, and {d} coefficients need at least {2 * d + 4}. "
-            "Add observations, or remove regressors."
-        )
-    first, last = shortest_segment(d), n - shortest_segment(d)
-    if options.at is None:
-        return first, last
-    position = find_period(series.periods, options.at, "at")
-    options.at, date = series.periods[position], int((series.positions <= position).sum())
-    if not first <= date <= last:
-        raise InputError(
-            f"at={series.periods.text(position)} leaves {min(date, n - date)} observations on one "
-            f"side, and each needs {first}. Choose a date further from the ends."
-        )
-    return date, date
-
-
-def _kernel_options(model: Model, options: Options, details: dict[str, Any]) -> dict[str, Any]:
-    if options.order is not None and 3 * options.order > model.n:
-        raise InputError(f"order={options.order} needs {3 * options.order} observations. Lower it.")
-    chosen: dict[str, Any] = {"scores": options.scores, "max_breaks": options.max_breaks or 1}
-    if options.statistic == "mosum":
-        count = (
-            math.floor(options.window * model.n + 1e-9) if options.window < 1 else options.window
-        )
-        options.window = chosen["window"] = checks.whole(
-            "window (in observations)", count, 2, model.n - 1
-        )
-    if options.statistic == "chow":
-        chosen["variance_factor"] = model.d
-    if options.variance == "iid":
-        if options.ddof is None:
-            options.ddof = 0 if options.scores or options.statistic == "nyblom_hansen" else model.d
-        return chosen | {"ddof": options.ddof}
-    if options.variance == "bartlett":
-        options.bandwidth = options.bandwidth or default_bandwidth(model.n)
-        return chosen | {"variance": "bartlett", "bandwidth": options.bandwidth}
-    if options.variance == "ar":
-        return chosen | {"variance": "ar", "order": options.order}
-    # The GARCH variance is fitted once; replicates keep its ratio to the sample variance.
-    details["garch"] = fit_garch(model.residuals)
-    factor = details["garch"]["variance_ratio"] * chosen.get("variance_factor", 1)
-    return chosen | {
-        "ddof": model.d if options.trim or options.at is not None else 0,
-        "variance_factor": factor,
-    }
-
-
-def error_model(options: Options) -> ErrorModel:
-    if options.variance == "bartlett":
-        return ErrorModel("bartlett", bandwidth=options.bandwidth)
-    if options.variance == "iid":
-        return ErrorModel("iid")
-    return ErrorModel("ar", options.order if options.variance == "ar" else 0)
-
-
-def _check_subsamples(
-    series: Series, dates: list[int], options: Options, inference: Inference
-) -> list[dict[str, Any]]:
-    """H in each regime, which should be stable, and across each break, which should not
-    (Horváth, Pouliot and Wang 2017, section 4)."""
-    bounds = [0, *dates, len(series.y)]
-    rows = []
-    for span in (1, 2):
-        for start, stop in zip(bounds, bounds[span:], strict=False):
-            part = series.part(start, stop)
-            first, last = (series.periods[part.positions[end]] for end in (0, -1))
-            row = {"first": first, "last": last, "spans_break": span == 2}
-            check = Options(
-                "standardized_cusum",
-                "asymptotic",
-                variance=options.variance,
-                scores=options.scores,
-                phi=options.phi,
-            )
-            try:
-                verdict = run_test(part, check, inference).verdict
-                rows.append(
-                    row | {"statistic": verdict.statistic, "pvalue": verdict.pvalue, "error": None}
-                )
-            except InputError as error:
-                rows.append(row | {"statistic": None, "pvalue": None, "error": str(error)})
-    return rows

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from breaktest._base.errors import InputError
 from breaktest._base.types import Floats
 from breaktest._data.numbers import row_blocks
 from breaktest._data.panel import Panel
@@ -9,6 +10,16 @@ from breaktest._data.panel import Panel
 from .residuals import remove_break
 
 COVARIANCES = ("empirical", "kernel", "stationary")
+# The covariance and its root take about eight T x T matrices at once: 1.6 GB at this length.
+MAX_PERIODS = 5_000
+
+
+def check_covariance_size(n_periods: int) -> None:
+    if n_periods > MAX_PERIODS:
+        raise InputError(
+            f'method="asymptotic" holds a covariance for each pair of periods, and takes at most '
+            f'{MAX_PERIODS:,} periods, not {n_periods:,}. Use method="auto", or long_panel_test.'
+        )
 
 
 def parzen(x: Floats) -> Floats:

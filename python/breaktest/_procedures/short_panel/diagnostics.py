@@ -10,8 +10,16 @@ from breaktest._base.errors import count_of
 from breaktest._base.types import Floats
 from breaktest._data.numbers import EPSILON, row_blocks
 from breaktest._data.panel import Panel
+from breaktest._numerics.shapes import LONG_PERIODS, MIN_PERIODS
 
 from .residuals import remove_fit
+
+_DATE_TAIL = 0.00335  # one normal tail beyond the root of Siegmund's (1988) 7.35
+# When to add a note. All were chosen by judgement, and none affects a p-value.
+_COMMON_RATIO, _COMMON_PERIODS = 3.5, 20  # of the sums' squares to the units'; for a long test
+_LEAST_DOMINANCE, _MOST_DOMINANCE, _DOMINANT_UNITS = 0.5, 0.9, 7.5  # three count as that many
+_JUMP_RATIO, _JUMP_Z = 1.1, 3
+_FEW_UNITS = 15
 
 
 @dataclass(frozen=True)
@@ -65,10 +73,10 @@ def residual_squares(sums: Floats, trend: bool) -> Floats:
 def date_interval(squares: Floats, index: int, trend: bool) -> tuple[int, int]:
     """The dates that a likelihood-ratio test on the sums does not rule out at 95%.
 
-    The bound is Siegmund's (1988) 7.35, a normal tail of .0067, moved to Student's t.
+    Its bound is moved from the normal law to Student's t.
     """
     freedom = len(squares) - 1 - trend
-    bound = special.stdtrit(freedom, 0.00335) ** 2
+    bound = special.stdtrit(freedom, _DATE_TAIL) ** 2
     kept = np.flatnonzero(squares <= squares[index - 1] * (1 + bound / freedom)) + 1
     return int(kept[0]), int(kept[-1])
 
@@ -76,10 +84,10 @@ def date_interval(squares: Floats, index: int, trend: bool) -> tuple[int, int]:
 def common_movement_notes(fits: UnitFits, left_over: float, trend: bool) -> list[str]:
     # Among independent units, the sums' squares add up to about the units' own.
     expected = fits.unexplained - left_over / len(fits.shift)
-    if left_over <= 3.5 * expected or left_over <= 1e-12 * float(fits.sums @ fits.sums):
+    if left_over <= _COMMON_RATIO * expected or left_over <= 1e-12 * float(fits.sums @ fits.sums):
         return []
     advice = "" if trend else "trend=True or "
-    advice = "long_panel_test, " * (len(fits.sums) >= 20) + advice
+    advice = "long_panel_test, " * (len(fits.sums) >= _COMMON_PERIODS) + advice
     return [
         "The units move together: around the fitted break their total still varies far more than "
         "independent units would allow. If that is a trend or a persistent market cycle, this "
@@ -93,7 +101,7 @@ def dominance_notes(panel: Panel, fits: UnitFits) -> list[str]:
         return []
     top = np.argpartition(fits.variation, (-3, -2, -1))[:-4:-1]
     share = fits.variation[top].sum() / fits.variation.sum()
-    if share < max(0.5, min(0.9, 7.5 / n_units)):
+    if share < max(_LEAST_DOMINANCE, min(_MOST_DOMINANCE, _DOMINANT_UNITS / n_units)):
         return []
     return [
         f"Three units ({panel.name_units(top)}) carry {share:.0%} of the variation and dominate "
@@ -111,13 +119,13 @@ def cancelling_notes(panel: Panel, fits: UnitFits) -> list[str]:
     )
     varying = max(len(fits.shift) - fits.constant, 1)
     spread = math.sqrt(2 / varying)  # of a mean of that many squared normal values
-    if fits.jumps[largest] <= typical * (1.1 + 3 * spread + spread**2):
+    if fits.jumps[largest] <= typical * (_JUMP_RATIO + _JUMP_Z * spread + spread**2):
         return []
     return [
         f"Single units move unusually far between {panel.periods.text(largest)} and "
         f"{panel.periods.text(largest + 1)}. This test sees only their total, in which shifts of "
         "opposite sign cancel; test groups of similar units separately"
-        + (", or use long_panel_test." if len(panel.periods) >= 10 else ".")
+        + (", or use long_panel_test." if len(panel.periods) >= MIN_PERIODS["long_panel"] else ".")
     ]
 
 
@@ -133,12 +141,12 @@ def constant_notes(fits: UnitFits, trend: bool) -> list[str]:
 def shape_notes(panel: Panel) -> list[str]:
     n_units, n_periods = panel.values.shape
     notes = []
-    if n_units < 15:
+    if n_units < _FEW_UNITS:
         notes.append(
             f"With only {n_units} units to resample, the p-value is somewhat too small: the test "
             "can reject up to twice as often as its level. Distrust a narrow verdict."
         )
-    if n_periods >= 50 or (n_periods >= 25 and n_units <= n_periods):
+    if n_periods >= 2 * LONG_PERIODS or (n_periods >= LONG_PERIODS and n_units <= n_periods):
         notes.append(
             f"With {n_periods:,} periods, long_panel_test may suit these data better: it allows "
             "for units that move together, and sees shifts of opposite sign."

@@ -1,5 +1,6 @@
 """The short-panel test."""
 
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -9,17 +10,30 @@ from breaktest._base import checks
 from breaktest._base.types import Seed
 from breaktest._data.panel import Panel, read_panel
 from breaktest._numerics import core
-from breaktest._numerics.inference import Inference, Verdict
+from breaktest._numerics.choice import choose
+from breaktest._numerics.inference import Decision, Inference
+from breaktest._numerics.shapes import MIN_PERIODS
+from breaktest._numerics.statistics import SHORT_PANEL
 from breaktest._results.panel_view import regime_means, view_panel
 from breaktest._results.parts import UnitShifts, make_break
 from breaktest._results.result import Result, make_result
 
 from . import diagnostics
-from .covariance import COVARIANCES, estimate_covariance, matrix_root
+from .covariance import COVARIANCES, check_covariance_size, estimate_covariance, matrix_root
 from .estimators import ESTIMATORS, estimate_date
 
-_STATISTICS = core.ShortPanelStatistic.__members__
-_RATIOS = ("ratio_max", "ratio_sum")
+_KERNELS = core.ShortPanelStatistic.__members__
+
+
+@dataclass(frozen=True)
+class Options:
+    statistic: str
+    method: str
+    fit_break: str | None
+    covariance: Any
+    bandwidth: Any
+    reverse: bool
+    trend: bool
 
 
 def short_panel_test(
@@ -70,7 +84,7 @@ def short_panel_test(
         progress: Whether to show a bar; by default after a second, in a terminal or notebook.
     """
     inference = Inference(n_resamples, alpha, rng, workers, progress)
-    settings = _resolve(statistic, method, fit_break, covariance, bandwidth, reverse, trend)
+    options = _resolve(statistic, method, fit_break, covariance, bandwidth, reverse, trend)
     checks.only_with(missing != "available", "a complete panel", fit_break=fit_break)
     panel = read_panel(
         data,
@@ -82,24 +96,24 @@ def short_panel_test(
         missing=missing,
         allow_gaps=True,
     )
-    panel.require(units=2, periods=4)
-    observed, verdict = _run(panel, settings, inference)
+    panel.require(units=2, periods=MIN_PERIODS["short_panel"])
+    observed, decision = _run(panel, options, inference)
 
     index = observed.candidates[0]
     fits = diagnostics.fit_units(panel, index, trend)
     squares = diagnostics.residual_squares(fits.sums, trend)
     notes = [*panel.notes, *diagnostics.constant_notes(fits, trend)]
-    if statistic not in _RATIOS:
+    if not SHORT_PANEL.rows[statistic].allows_common_movement:
         notes += diagnostics.common_movement_notes(fits, squares[index - 1], trend)
     notes += diagnostics.dominance_notes(panel, fits) + diagnostics.shape_notes(panel)
-    if not verdict.reject:
+    if not decision.reject:
         notes += diagnostics.cancelling_notes(panel, fits)
     evidence = np.fmax(np.abs(fits.shift), 0)
     shifts = UnitShifts(panel.units, regime_means(panel, [index]), fits.shift, evidence)
-    settings |= {"weights": weights is not None, "missing": missing}
+    settings = vars(options) | {"weights": weights is not None, "missing": missing}
     return make_result(
         "short_panel",
-        verdict,
+        decision,
         candidates=[
             make_break(panel.periods, index, diagnostics.date_interval(squares, index, trend))
         ],
@@ -108,7 +122,7 @@ def short_panel_test(
         segments=shifts,
         settings=settings | {"units": len(panel.units), "periods": len(panel.periods)},
         notes=notes,
-        view=view_panel(panel, shifts, [index] if verdict.reject else [], trend),
+        view=view_panel(panel, shifts, [index] if decision.reject else [], trend),
     )
 
 
@@ -120,11 +134,10 @@ def _resolve(
     bandwidth: float | None,
     reverse: bool,
     trend: bool,
-) -> dict[str, Any]:
-    statistic = checks.choice("statistic", statistic, _STATISTICS)
-    asymptotic = checks.choice("method", method, ("auto", "panel", "asymptotic")) == "asymptotic"
+) -> Options:
     reverse, trend = checks.flag("reverse", reverse), checks.flag("trend", trend)
-    checks.only_with(statistic in _RATIOS, "a ratio statistic", reverse=reverse)
+    row, _ = choose(SHORT_PANEL, {"statistic": statistic, "method": method, "reverse": reverse})
+    asymptotic = method == "asymptotic"
     checks.only_with(asymptotic, 'method="asymptotic"', covariance=covariance)
     checks.only_with(not trend, "trend=False", fit_break=fit_break)
     if asymptotic:
@@ -135,35 +148,28 @@ def _resolve(
         bandwidth = checks.number("bandwidth", 2 if bandwidth is None else bandwidth, 0)
     if fit_break is not None:
         fit_break = checks.choice("fit_break", fit_break, ESTIMATORS)
-    return {
-        "statistic": statistic,
-        "method": "asymptotic" if asymptotic else "panel",
-        "fit_break": fit_break,
-        "covariance": covariance,
-        "bandwidth": bandwidth,
-        "reverse": reverse,
-        "trend": trend,
-    }
+    method = "asymptotic" if asymptotic else "panel"
+    return Options(row.name, method, fit_break, covariance, bandwidth, reverse, trend)
 
 
-def _run(
-    panel: Panel, settings: dict[str, Any], inference: Inference
-) -> tuple[core.Observed, Verdict]:
+def _run(panel: Panel, options: Options, inference: Inference) -> tuple[core.Observed, Decision]:
     """The core's copy of the panel lives only as long as this call."""
-    fitted = estimate_date(panel, settings["fit_break"]) if settings["fit_break"] else 0
+    if options.method == "asymptotic":
+        check_covariance_size(len(panel.periods))
+    fitted = estimate_date(panel, options.fit_break) if options.fit_break else 0
     prepared = core.ShortPanel(
         panel.values,
-        _STATISTICS[settings["statistic"]],
-        settings["reverse"],
-        settings["trend"],
+        _KERNELS[SHORT_PANEL.rows[options.statistic].kernel or options.statistic],
+        options.reverse,
+        options.trend,
         panel.has_gaps,
         fitted,
     )
     observed = prepared.observe()
-    if settings["method"] == "panel":
+    if options.method == "panel":
         return observed, inference.resample(observed.statistic, prepared.bootstrap)
     covariance = estimate_covariance(
-        panel, settings["covariance"], settings["bandwidth"], fitted, settings["trend"]
+        panel, options.covariance, options.bandwidth, fitted, options.trend
     )
     draw = partial(prepared.simulate, matrix_root(covariance))
     return observed, inference.resample(observed.statistic, draw)

@@ -15,8 +15,8 @@ from breaktest._numerics.limits import fluctuations
 from breaktest._numerics.limits.law import Law
 from breaktest._numerics.linear.autoregressive import choose_order, fit_sieve, whiten
 from breaktest._numerics.linear.model import Model, fit_model
+from breaktest._numerics.linear.notes import persistence_notes
 from breaktest._numerics.linear.regimes import fit_partition
-from breaktest._procedures.regression.diagnostics import persistence_notes
 from breaktest._results.plain import to_plain
 
 RECENT = 1000

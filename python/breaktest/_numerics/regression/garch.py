@@ -6,6 +6,11 @@ import numpy as np
 
 from breaktest._base.types import Floats
 
+# Near a persistence of 1 the variance is not identified, so the search stops short of it. The
+# bounds and the starts, of (log variance, persistence, share of news), were chosen by judgement.
+_BOUNDS = [(-3, 3), (0, 0.995), (0, 1)]
+_STARTS = [0, 0.5, 0.5], [0, 0.95, 0.1]
+
 
 def fit_garch(residuals: Floats) -> dict[str, float]:
     """Gaussian quasi-likelihood. `variance_ratio` is the model's variance over the sample's."""
@@ -19,12 +24,7 @@ def fit_garch(residuals: Floats) -> dict[str, float]:
         conditional = signal.lfilter([1], [1, -persistence * (1 - share)], np.append(1.0, inputs))
         return float(np.mean(np.log(conditional) + squares / conditional))
 
-    # Near a persistence of 1 the variance is not identified, so the search stops short of it.
-    bounds = [(-3, 3), (0, 0.995), (0, 1)]
-    fits = [
-        optimize.minimize(loss, start, method="L-BFGS-B", bounds=bounds)
-        for start in ([0, 0.5, 0.5], [0, 0.95, 0.1])
-    ]
+    fits = [optimize.minimize(loss, start, method="L-BFGS-B", bounds=_BOUNDS) for start in _STARTS]
     log_variance, persistence, share = map(float, min(fits, key=lambda fit: fit.fun).x)
     return {
         "news": persistence * share,

@@ -1,0 +1,74 @@
+"""The null distribution of a regression statistic: its limit, or the errors to resample."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from breaktest._base.types import Floats
+from breaktest._numerics import core
+from breaktest._numerics.inference import Decision, Inference
+from breaktest._numerics.limits.extremes import norming
+from breaktest._numerics.linear.autoregressive import fit_sieve, whiten
+from breaktest._numerics.linear.regimes import Partition
+
+from .options import Options
+
+# Chosen by judgement: a break overwhelms if it leaves this share of the squares or less, with a
+# lag-one correlation below the second.
+_OVERWHELMING_SHARE, _OVERWHELMING_CORRELATION = 0.1, 0.5
+
+
+def decide(
+    test: core.SeriesTest,
+    observed: core.Observed,
+    partition: Partition,
+    options: Options,
+    inference: Inference,
+) -> tuple[Decision, dict[str, Any]]:
+    """The decision and, where the limit has a norming, the normed statistic."""
+    n, d, statistic = partition.model.n, partition.model.d, observed.statistic
+    dimension = d if options.scores else 1
+    scaling, details = None, {}
+    if options.row.gumbels:
+        a, b = scaling = norming(n, dimension, options.phi)
+        details = {"normed": a * statistic - b * options.row.gumbels}
+    if options.method != "asymptotic":
+        draw = partial(test.resample, *_errors_to_resample(partition, options), False)
+        return inference.resample(statistic, draw), details
+    span = [int(date) / n for date in observed.dates[[0, -1]]]
+    law = options.row.law(
+        n=n, d=d, dimension=dimension, span=span, norming=scaling, options=options
+    )
+    return inference.compare(statistic, law), details
+
+
+def _errors_to_resample(partition: Partition, options: Options) -> tuple[str, Floats, Floats]:
+    """The core's scheme, its innovations, and the autoregression that they run through."""
+    model, none = partition.model, np.empty(0)
+    residuals = model.residuals
+    if options.method == "simulation":
+        return "gaussian", none, none
+    if options.method == "residual":
+        return "residual", residuals - residuals.mean(), none
+    if options.method == "wild":
+        return "wild", residuals, none
+    n_means = int(model.has_intercept)
+    if _is_overwhelming(partition):
+        residuals, n_means = partition.residuals, 2 * n_means
+        if partition.is_exact:
+            return "gaussian", none, none
+    sieve = fit_sieve(residuals, options.order, n_means)
+    return "wild", whiten(residuals[None], sieve[None])[0], sieve
+
+
+def _is_overwhelming(partition: Partition) -> bool:
+    """Whether the break leaves little, and little that persists.
+
+    The sieve is fitted without the break, which keeps its level when errors persist. But a huge
+    step then enters as one huge innovation of a near random walk, and every replicate repeats it.
+    """
+    return partition.is_exact or bool(
+        partition.leaves_at_most(_OVERWHELMING_SHARE)
+        and partition.lag_one < _OVERWHELMING_CORRELATION
+    )
