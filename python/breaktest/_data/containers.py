@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from breaktest._base.errors import InputError
 from breaktest._base.types import Flags, Floats, Integers
 
-from .align import align, only_counts
-from .labels import Labels, is_from
-from .numbers import check_size, to_floats
-from .table import Column, LabelledArray, Table
+from .labels import Labels, classes
+from .numbers import to_floats
+from .table import Column, LabelledArray, Source, Table
 
 
 class _PandasColumn(Column):
@@ -92,20 +92,14 @@ class _NarwhalsColumn(Column):
         return codes.to_numpy(), self._label(distinct)
 
 
-def index_levels(index: Any) -> list[Column]:
-    if index is None or only_counts(index):
-        return []
-    return [_PandasColumn(name, index.get_level_values(i)) for i, name in enumerate(index.names)]
-
-
 def as_column(values: Any) -> Column:
     if isinstance(values, np.ndarray | list | tuple | range | Labels):
         return Column(None, values)
     if isinstance(values, Column):
         return values
-    if is_from("xarray", values, "DataArray") and values.ndim == 1:
+    if isinstance(values, classes("xarray", "DataArray")) and values.ndim == 1:
         values = values.to_series() if values.indexes else values.to_series().rename_axis(None)
-    if is_from("pandas", values, "Series", "Index"):
+    if isinstance(values, classes("pandas", "Series", "Index")):
         return _PandasColumn(values.name, values)
     import narwhals
 
@@ -115,20 +109,19 @@ def as_column(values: Any) -> Column:
     return Column(None, values)
 
 
-def as_table(data: Any) -> Table | None:
-    """The data as a table, or None if they are not a frame."""
-    if isinstance(data, np.ndarray | list | tuple | Table):
-        return data if isinstance(data, Table) else None
-    if is_from("xarray", data, "Dataset"):
+def adapt_frame(data: Any) -> Source | None:
+    """None if the data are not a frame."""
+    if isinstance(data, np.ndarray | list | tuple | Source):
+        return data if isinstance(data, Source) else None
+    if isinstance(data, Table):
+        return Source(list(data.columns.values()), "frame", data.header, data.notes, data.index)
+    if isinstance(data, classes("xarray", "Dataset")):
         data = data.to_dataframe()
-    if is_from("pandas", data, "DataFrame"):
-        check_size(data.size, "The frame")
-        columns = [_PandasColumn(name, values) for name, values in data.items()]
-        header = Labels(data.columns, data.columns.name)
-        return Table.of(columns, index_levels(data.index), header=header)
+    if isinstance(data, classes("pandas", "DataFrame")):
+        columns: list[Column] = [_PandasColumn(name, values) for name, values in data.items()]
+        return Source(columns, header=Labels(data.columns, data.columns.name))
     if isinstance(data, Mapping):
-        aligned, rows = align([as_column(v).named(name) for name, v in data.items()], pad=True)
-        return Table.of(aligned, index_levels(rows))
+        return Source([as_column(values).named(name) for name, values in data.items()], "mapping")
     import narwhals
 
     frame = narwhals.from_native(data, pass_through=True)
@@ -136,21 +129,60 @@ def as_table(data: Any) -> Table | None:
         frame = frame.collect()
     if not isinstance(frame, narwhals.DataFrame):
         return None
-    check_size(frame.shape[0] * frame.shape[1], "The frame")
-    found = [_NarwhalsColumn(series.name, series) for series in frame.iter_columns()]
-    return Table.of(found, notes=tuple(reading_notes(data)))
+    columns = [_NarwhalsColumn(series.name, series) for series in frame.iter_columns()]
+    return Source(columns, notes=tuple(reading_notes(data)))
+
+
+def adapt_values(values: Any, name: str, along: Any = None) -> Source:
+    """A frame, a series, or an array whose columns are called x1, x2, ... after `name`."""
+    if isinstance(values, classes("xarray", "DataArray")) and values.ndim == 2:
+        values = values.transpose(*getattr(along, "dims", ()), ...).to_pandas()
+    if source := adapt_frame(values):
+        return source
+    column = as_column(values)
+    if type(column) is not Column or column.name is not None:
+        return Source([column.named(column.title or name + "1" * (name != "y"))], "values")
+    matrix = column.numbers(name)
+    if name == "y" and matrix.ndim != 1 and matrix.shape[1:] != (1,):
+        raise InputError(f"y must be one series, not of shape {matrix.shape}. Try a panel test.")
+    if matrix.ndim not in (1, 2):
+        raise InputError(f"{name} needs a row per observation, but has the shape {matrix.shape}.")
+    rows = enumerate(np.atleast_2d(matrix.T), 1)
+    return Source([Column(name if name == "y" else f"{name}{j}", v) for j, v in rows], "values")
+
+
+def adapt_arguments(y: Any, x: Any, data: Any, time: Any) -> dict[str, Source]:
+    """Those arguments of a series' test that hold data, and not names."""
+    sources = {}
+    if data is not None:
+        if (frame := adapt_frame(data)) is None:
+            raise InputError("data= must be a frame, or a dictionary of columns.")
+        sources["data"] = frame
+    elif isinstance(y, str):
+        raise InputError(f"{y!r} needs data=, the frame that holds its columns.")
+    else:
+        sources["y"] = adapt_values(y, "y")
+        if x is not None:
+            sources["x"] = adapt_values(x, "x", y)
+    if not isinstance(time, str | int | None):
+        sources["time"] = Source([as_column(time)], "values")
+    return sources
 
 
 def reading_notes(data: Any) -> list[str]:
     """What `read_table` said about the frame that it made."""
-    return list(vars(data).get("notes", ())) if is_from("polars", data, "DataFrame") else []
+    return (
+        list(vars(data).get("notes", ()))
+        if isinstance(data, classes("polars", "DataFrame"))
+        else []
+    )
 
 
 def as_matrix(data: Any, what: str) -> LabelledArray:
     """Anything else that has two sides, with their labels if it knows them."""
     if isinstance(data, LabelledArray):
         return data
-    if not is_from("xarray", data, "DataArray") or data.ndim != 2:
+    if not isinstance(data, classes("xarray", "DataArray")) or data.ndim != 2:
         return LabelledArray(to_floats(data, what), None, None)
     rows, columns = (
         Labels(data.indexes.get(name, range(1, size + 1)), str(name))
@@ -163,11 +195,9 @@ def detached(data: Any) -> Any:
     """Polars and Arrow data in our own form: their thread pools hang in a forked process."""
     if isinstance(data, Mapping):
         return {name: detached(values) for name, values in data.items()}
-    if not isinstance(data, Table) and type(data).__module__.split(".")[0] not in _THREADED:
+    library = type(data).__module__.partition(".")[0]
+    if not isinstance(data, Table) and library not in ("polars", "pyarrow", "narwhals", "duckdb"):
         return data
-    if (table := as_table(data)) is None:
+    if (source := adapt_frame(data)) is None:
         return as_column(data).detach()
-    return replace(table, columns={name: c.detach() for name, c in table.columns.items()})
-
-
-_THREADED = ("polars", "pyarrow", "narwhals", "duckdb")
+    return replace(source, columns=[column.detach() for column in source.columns])

@@ -1,11 +1,15 @@
-"""The Python expressions inside a formula: what they read, and whether they are only arithmetic."""
+"""The Python expressions inside a formula: checked, bound to columns, and computed."""
 
 import ast
+import copy
 import re
+import sys
 from collections.abc import Callable, Collection
 from typing import Any
 
 import numpy as np
+
+from breaktest._base.types import Flags
 
 _QUOTED = re.compile(r"""("[^"]*"|'[^']*')|`([^`]*)`""")
 
@@ -110,3 +114,40 @@ class Binder(ast.NodeTransformer):
     def visit_Name(self, node: ast.Name) -> ast.AST:
         is_library = node.id in self._library and node.id not in self._names
         return node if is_library else ast.Name(self._alias(node.id), ast.Load())
+
+
+def run(code: ast.expr, columns: dict[str, Any], library: dict[str, Any]) -> tuple[Any, Flags]:
+    """A value, and the rows where it rests on a missing one, which x > 0 alone would hide."""
+    pandas, inputs, n = sys.modules["pandas"], dict(columns), len(columns["_0"])
+
+    def compute(node: ast.expr) -> Any:
+        program = compile(ast.fix_missing_locations(ast.Expression(node)), "formula", "eval")
+        return eval(program, library | inputs)
+
+    def keep(value: Any, missing: Flags | None = None) -> ast.Name:
+        blank = missing is not None and missing.any() and isinstance(value, pandas.Series)
+        inputs[name := f"_{len(inputs)}"] = value.mask(missing) if blank else value
+        return ast.Name(name, ast.Load())
+
+    class Hoister(ast.NodeTransformer):
+        """A call that moves or fills values is computed first, and shows its own gaps."""
+
+        def visit_Call(self, node: ast.Call) -> ast.AST:
+            if called(node) not in ACROSS_ROWS | {"fillna"}:
+                return self.generic_visit(node)
+            if isinstance(node.func, ast.Attribute) and ast.unparse(node.func.value) != "np":
+                node.func.value = keep(*run(node.func.value, inputs, library))
+            elif node.args:
+                node.args[0] = keep(*run(node.args[0], inputs, library))
+            return keep(compute(node))
+
+    code = Hoister().visit(copy.deepcopy(code))
+    value, missing = compute(code), np.zeros(n, bool)
+    for each in (
+        value,
+        *(inputs.get(node.id) for node in ast.walk(code) if isinstance(node, ast.Name)),
+    ):
+        each = getattr(each, "__wrapped__", each)
+        if isinstance(each, pandas.Series | np.ndarray) and each.shape[:1] == (n,):
+            missing |= np.asarray(pandas.isna(each)).reshape(n, -1).any(axis=1)
+    return value, missing

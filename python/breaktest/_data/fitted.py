@@ -1,5 +1,6 @@
 """The adapter for a fitted statsmodels model."""
 
+import sys
 from dataclasses import replace
 from typing import Any
 
@@ -7,10 +8,9 @@ import numpy as np
 
 from breaktest._base.errors import InputError
 
-from .containers import as_column, index_levels
-from .labels import is_from
+from .containers import as_column
 from .periods import read_timeline
-from .table import Column
+from .table import Column, Source
 
 # What least squares on the model's variables would ignore, by a class that the model derives from.
 _REFUSALS = {
@@ -26,21 +26,30 @@ def is_fitted(value: Any) -> bool:
     return hasattr(getattr(value, "model", None), "exog")
 
 
-def read_fitted(fit: Any) -> tuple[list[Column], list[Column], bool]:
-    """The response and regressors, the levels of their index, and whether the fit dropped rows."""
-    model = fit.model
+def adapt_fitted(fit: Any) -> Source:
+    """The response and then the regressors, with NaN in the rows that the fit dropped."""
+    model, pandas = fit.model, sys.modules["pandas"]  # statsmodels has imported it
     _require_least_squares(fit)
     dropped = list(getattr(model.data, "missing_row_idx", None) or [])
     values = np.full((len(model.endog) + len(dropped), 1 + model.exog.shape[1]), np.nan)
     kept = np.delete(np.arange(len(values)), dropped)
     values[kept] = np.column_stack([model.endog, model.exog])
-    columns = list(map(Column, map(str, [model.endog_names, *model.exog_names]), values.T))
-    for labelled in getattr(model.data, "frame", None), model.data.orig_endog:
-        if is_from("pandas", labelled, "Series", "DataFrame") and len(labelled) == len(values):
-            columns[0].rows = labelled.index
-            return columns, index_levels(labelled.index), bool(dropped)
-    levels = index_levels(getattr(model.data.orig_endog, "index", None))
-    return columns, [_with_stand_ins(level, kept, len(values)) for level in levels], True
+    names = list(map(str, [model.endog_names, *model.exog_names]))
+    columns = list(map(Column, names, values.T))
+    labelled = [getattr(model.data, "frame", None), model.data.orig_endog]
+    indexes = [
+        each.index for each in labelled if isinstance(each, pandas.Series | pandas.DataFrame)
+    ]
+    if whole := [index for index in indexes if len(index) == len(values)]:
+        return Source(
+            [as_column(pandas.Series(values[:, 0], whole[0], name=names[0])), *columns[1:]], "fit"
+        )
+    if not indexes or (indexes[-1].name is None and np.array_equal(indexes[-1], kept)):
+        return Source(columns, "fit")
+    levels = map(as_column, map(indexes[-1].get_level_values, range(indexes[-1].nlevels)))
+    return Source(
+        columns, "fit", index=[_with_stand_ins(each, kept, len(values)) for each in levels]
+    )
 
 
 def _require_least_squares(fit: Any) -> None:
@@ -71,4 +80,4 @@ def _with_stand_ins(level: Column, kept: Any, n: int) -> Column:
     nearest = np.searchsorted(kept, rows, "right") - 1 if backwards else np.searchsorted(kept, rows)
     nearest = nearest.clip(0, len(kept) - 1)
     keys = 2 * n * ranks[nearest] + (rows - kept[nearest]) * (-1 if backwards else 1)
-    return as_column(replace(labels.take(nearest), keys=keys)).named(level.name)
+    return Column(level.name, replace(labels.take(nearest), keys=keys))

@@ -14,7 +14,7 @@ import numpy as np
 from breaktest._base.errors import InputError, first_few, import_extra
 from breaktest._base.types import Flags, Floats, Integers
 
-from .expressions import ACROSS_ROWS, Binder, called, is_ordinary, parse_expression
+from .expressions import ACROSS_ROWS, Binder, called, is_ordinary, parse_expression, run
 from .labels import label_text
 from .numbers import check_size, to_floats
 from .table import Column, Table
@@ -55,10 +55,10 @@ def is_ordinary_formula(text: str) -> bool:
 
 
 class Formula:
-    """A parsed formula, and the `columns` that it reads."""
+    """A parsed formula, bound to the columns that it reads."""
 
     def __init__(self, text: str, table: Table, times: Column | None) -> None:
-        self.text, self.columns = text, list[Column]()
+        self.text, self._columns = text, list[Column]()
         self._formulaic, self._pandas = (
             import_extra(m, "formula") for m in ("formulaic", "pandas")
         )
@@ -68,35 +68,35 @@ class Formula:
             for name, item in library.items()
         }
 
+        known = table.everything()
+
         def alias(name: str) -> str:
-            if (column := table.column(name, "The formula's term")) not in self.columns:
-                self.columns.append(column)
-            return f"_{self.columns.index(column)}"
+            if (column := table.column(name, "The formula's term")) not in self._columns:
+                self._columns.append(column)
+            return f"_{self._columns.index(column)}"
 
         free = [name for name in table.columns if times is None or name != times.name]
-        binder = Binder(table.everything(), library, alias)
+        self._code: dict[str, ast.expr] = {}
         with _blaming(text):
             context = {"__formulaic_variables_available__": free}
             self._parsed = self._formulaic.Formula.from_spec(text, context=context)
-            self._terms = [*self._parsed.lhs, *self._parsed.rhs]
-            self._code: dict[str, ast.expr] = {}
-            for factor in (factor for term in self._terms for factor in term.factors):
+            for factor in (
+                f for term in (*self._parsed.lhs, *self._parsed.rhs) for f in term.factors
+            ):
                 if factor.expr not in self._code and factor.eval_method.value != "literal":
                     is_name = factor.eval_method.value == "lookup"
                     code = parse_expression(f"Q({factor.expr!r})" if is_name else factor.expr)
-                    self._code[factor.expr] = binder.visit(code)
+                    self._code[factor.expr] = Binder(known, library, alias).visit(code)
                 if factor.expr in self._code:
-                    factor.eval_method = "lookup"
-        if not self.columns:
+                    factor.eval_method = "lookup"  # formulaic is handed the values
+        if not self._columns:
             raise InputError(f"The formula {text!r} names no column. Write it as 'y ~ x'.")
 
-    def evaluate(
-        self, columns: list[Column], rows: Integers | slice, seen: Levels | None
-    ) -> Design:
+    def evaluate(self, rows: Integers | slice, seen: Levels | None) -> Design:
         """`seen` marks data that come in batches, and has the levels of the earlier ones."""
-        inputs = {f"_{j}": self._as_series(column, rows) for j, column in enumerate(columns)}
+        inputs = {f"_{j}": self._as_series(column, rows) for j, column in enumerate(self._columns)}
         with _blaming(self.text):
-            found = {name: self._run(code, dict(inputs)) for name, code in self._code.items()}
+            found = {name: run(code, inputs, self._library) for name, code in self._code.items()}
             if seen is not None:
                 self._require_single_rows(inputs, found)
             gaps = {name: missing for name, (_, missing) in found.items()}
@@ -130,44 +130,6 @@ class Formula:
         kind = self._pandas.api.types.infer_dtype(series)
         return self._pandas.to_datetime(series) if kind == "date" else series.infer_objects()
 
-    def _run(self, code: ast.expr, inputs: dict[str, Any]) -> tuple[Any, Flags]:
-        """A value, and the rows where it rests on a missing one. x > 0 alone would hide those."""
-        n, run = len(inputs["_0"]), self._run
-
-        def is_column(value: Any) -> bool:
-            return np.shape(value)[:1] == (n,) and not isinstance(value, Mapping)
-
-        def keep(value: Any, missing: Flags) -> ast.Name:
-            blank = missing.any() and isinstance(value, self._pandas.Series)
-            inputs[name := f"_{len(inputs)}"] = value.mask(missing) if blank else value
-            return ast.Name(name, ast.Load())
-
-        def compute(node: ast.expr) -> Any:
-            program = compile(ast.fix_missing_locations(ast.Expression(node)), "formula", "eval")
-            return eval(program, self._library | inputs)
-
-        def gaps_of(value: Any) -> Flags:
-            if not is_column(value):
-                return np.zeros(n, bool)
-            return np.asarray(self._pandas.isna(np.asarray(value))).reshape(n, -1).any(axis=1)
-
-        class Hoister(ast.NodeTransformer):
-            """A call that moves or fills values is computed first, and shows its own gaps."""
-
-            def visit_Call(self, node: ast.Call) -> ast.AST:
-                if called(node) not in _MOVES_GAPS:
-                    return self.generic_visit(node)
-                if isinstance(node.func, ast.Attribute) and ast.unparse(node.func.value) != "np":
-                    node.func.value = keep(*run(node.func.value, inputs))
-                elif node.args:
-                    node.args[0] = keep(*run(node.args[0], inputs))
-                return keep(compute(node), np.zeros(n, bool))
-
-        code = Hoister().visit(ast.parse(ast.unparse(code), mode="eval").body)
-        value = compute(code)
-        read = [inputs.get(node.id) for node in ast.walk(code) if isinstance(node, ast.Name)]
-        return value, np.logical_or.reduce([gaps_of(each) for each in [value, *read]])
-
     def _require_single_rows(self, inputs: dict[str, Any], found: dict[str, Any]) -> None:
         """Besides the known cases, a term must not change when the earlier rows are absent."""
         n = len(inputs["_0"])
@@ -177,7 +139,7 @@ class Formula:
             for rows in () if is_known or n < 2 else (slice(1), slice(n // 2, n), slice(n - 1, n)):
                 part = {key: values[rows].reset_index(drop=True) for key, values in inputs.items()}
                 whole = self._pandas.DataFrame(np.asarray(found[name][0])[rows])
-                again = self._pandas.DataFrame(np.asarray(self._run(code, part)[0]))
+                again = self._pandas.DataFrame(np.asarray(run(code, part, self._library)[0]))
                 alone = alone and whole.astype(object).equals(again.astype(object))
             if not alone:
                 raise InputError(
@@ -228,9 +190,6 @@ class Formula:
                 "Group its categories; if it holds numbers or dates as text, convert them."
             )
         check_size(n * sum(widths.values()), "The regressors")
-
-
-_MOVES_GAPS = ACROSS_ROWS | {"fillna"}
 
 
 def _from_present(transform: Any, values: Any, *arguments: Any, **options: Any) -> Any:

@@ -57,10 +57,10 @@ class Labels:
         return label_text(self[position])
 
 
-def is_from(library: str, data: Any, *kinds: str) -> bool:
-    """Whether `data` is of one of a library's classes, without importing the library."""
+def classes(library: str, *names: str) -> Any:
+    """For `isinstance`, without importing the library: none, if nothing has imported it."""
     module = sys.modules.get(library)
-    return module is not None and isinstance(data, tuple(getattr(module, kind) for kind in kinds))
+    return () if module is None else tuple(getattr(module, name) for name in names)
 
 
 def label_text(label: Any) -> str:

@@ -9,9 +9,9 @@ from breaktest._base import checks
 from breaktest._base.errors import InputError, count_of, first_few
 from breaktest._base.types import Floats, Integers
 
-from .align import align
-from .containers import as_column, as_matrix, as_table
-from .labels import Labels, is_from
+from .align import align, as_table
+from .containers import as_column, as_matrix
+from .labels import Labels, classes
 from .numbers import check_size, to_floats
 from .periods import TIME_NAMES, are_times, holds_times
 from .table import Column, LabelledArray, Table
@@ -32,7 +32,7 @@ class Grid:
 def read_grid(data: Any, unit: Any, time: Any, value: Any, time_axis: Any, weights: Any) -> Grid:
     if time_axis is not None:
         time_axis = checks.whole("time_axis", time_axis, 0, 1)
-    if is_from("pandas", data, "Series") and data.index.nlevels == 2:
+    if isinstance(data, classes("pandas", "Series")) and data.index.nlevels == 2:
         data = data.to_frame("value" if data.name is None else data.name)
     table = as_table(data)
     if table is None:
@@ -106,11 +106,11 @@ def _fit_weights(weights: Any, shape: tuple[int, ...], transpose: bool) -> Float
 def _wide_weights(
     grid: Grid, table: Table | None, weights: Any, unit: Any, time: Any, axis: int
 ) -> Floats:
-    if is_from("pandas", weights, "Series") and not grid.units.are_positions:
+    if isinstance(weights, classes("pandas", "Series")) and not grid.units.are_positions:
         weights = weights.reindex(list(grid.units))
-    elif is_from("pandas", weights, "Series") and table is not None and axis == 1:
+    elif isinstance(weights, classes("pandas", "Series")) and table is not None and axis == 1:
         weights = align([*table.columns.values(), as_column(weights)])[0][-1].values
-    if is_from("xarray", weights, "DataArray") and weights.ndim == 2:
+    if isinstance(weights, classes("xarray", "DataArray")) and weights.ndim == 2:
         other = _from_matrix(as_matrix(weights, "weights"), None)[0]
     elif table is not None and (frame := as_table(weights)) is not None:
         other = _from_wide(frame, None, *_time_axis(frame, unit, time, None, axis))

@@ -11,7 +11,7 @@ import numpy as np
 from breaktest._base.errors import count_of, first_few
 
 from .dates import ambiguous_dates, date_readings, read_parts_of_years
-from .labels import Labels, is_from
+from .labels import Labels, classes
 from .table import Column
 from .totals import named_totals
 
@@ -36,9 +36,9 @@ def read_timeline(labels: Labels) -> Timeline | None:
     if labels.keys is not None:
         return Timeline(labels.keys, False)
     values = labels.values
-    if is_from("pandas", values, "PeriodIndex"):
+    if isinstance(values, classes("pandas", "PeriodIndex")):
         return Timeline(values.asi8, True)
-    if is_from("pandas", values, "DatetimeIndex"):
+    if isinstance(values, classes("pandas", "DatetimeIndex")):
         clock = values.tz_localize(None).to_numpy()
         return _in_zone(clock, values.tz_convert(None).to_numpy() if values.tz else clock)
     array = np.asarray(values)

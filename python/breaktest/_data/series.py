@@ -7,14 +7,17 @@ import numpy as np
 
 from breaktest._base import checks
 from breaktest._base.errors import InputError, count_of
-from breaktest._base.types import Flags, Floats, Integers
+from breaktest._base.types import Floats, Integers
 
-from .formula import Design, Levels
+from .align import align_sources
+from .containers import adapt_arguments
+from .fitted import adapt_fitted, is_fitted
+from .formula import Design, Formula, Levels
 from .labels import Labels
-from .numbers import describe_places, find_missing
+from .missing import complete_rows
 from .timeline import order_rows
 from .totals import unnamed_total_notes
-from .variables import read_variables
+from .variables import choose_variables
 
 
 @dataclass(frozen=True)
@@ -70,34 +73,28 @@ def read_series(
     missing = checks.choice("missing", missing, ("raise", "drop"))
     if isinstance(y, Series):
         return y
-    given = read_variables(y, x, data, time)
-    ordered = order_rows(len(given.columns[0]), given.times, given.index, given.beside)
+    if fitted := is_fitted(y):
+        checks.only_with(False, "arrays and frames, not a fitted model", x=x, data=data)
+    sources = adapt_arguments(adapt_fitted(y) if fitted else y, x, data, time)
+    tables = align_sources(sources)
+    given = choose_variables(tables, y, x, time, fitted)
+    ordered = order_rows(list(tables.values()), given.times, given.columns)
     periods, rows = ordered.labels, slice(None) if ordered.order is None else ordered.order
-    if given.formula:
-        design = given.formula.evaluate(given.columns, rows, seen)
-    else:
+    if given.columns:
         values = np.array([column.numbers()[rows] for column in given.columns])
-        names = [str(column.name) for column in given.columns]
-        design = Design(names, values, False if given.is_fitted else None, {})
-    names, values, notes = design.names, design.values, [*given.notes, *ordered.notes]
+        design = Design([str(c.name) for c in given.columns], values, False if fitted else None, {})
+    else:
+        design = Formula(y, given.table, given.times).evaluate(rows, seen)
+    names, values, notes = design.names, design.values, [*given.table.notes, *ordered.notes]
     if (
         values.size
         and not periods.are_positions
         and 0 < values[0].min() <= values[0].max() < np.inf
     ):
         notes += unnamed_total_notes(values[:1].T, periods, "period")
-    incomplete = _find_incomplete(
-        values, names, periods, missing == "drop" or given.already_dropped
-    )
-    positions = np.arange(len(periods))
-    if incomplete is not None:
-        # A fit may have forgotten the labels of the rows that it dropped.
-        place = (lambda row: f"row {row + 1}") if given.is_fitted else periods.text
-        notes.append(
-            f"Dropped {count_of(int(incomplete.sum()), 'row')} with missing values: "
-            f"{describe_places(incomplete, place)}."
-        )
-        positions, values = positions[~incomplete], values[:, ~incomplete]
+    # A fit has dropped its incomplete rows already, and may have forgotten their labels.
+    positions, dropped = complete_rows(values, names, periods, missing == "drop" or fitted, fitted)
+    values, notes = values[:, positions] if dropped else values, notes + dropped
     if design.intercept is not None and intercept is not None:
         raise InputError("A formula or fitted model settles the intercept. Remove intercept=.")
     intercept = checks.flag(
@@ -114,21 +111,3 @@ def read_series(
         tuple(notes),
         design.levels,
     )
-
-
-def _find_incomplete(values: Floats, names: list[str], periods: Labels, drop: bool) -> Flags | None:
-    def place(row: int) -> str:
-        return f"row {row + 1}" + ("" if periods.are_positions else f" ({periods.text(row)})")
-
-    gaps = find_missing(values, "The series", lambda j, row: f"{names[j]!r} in {place(row)}")
-    if gaps is None:
-        return None
-    if drop:
-        return np.asarray(gaps.any(axis=0))
-    causes = [
-        f"{name!r} has {count_of(int(found.sum()), 'missing value')}: "
-        + describe_places(found, place)
-        for name, found in zip(names, gaps, strict=True)
-        if found.any()
-    ]
-    raise InputError(f'{"; ".join(causes[:5])}. Fill them in, or pass missing="drop".')

@@ -1,9 +1,8 @@
 """Columns with their row labels: the one form that every container takes on its way in."""
 
-from collections import Counter
-from collections.abc import Collection, Hashable, Sequence
+from collections.abc import Collection, Hashable
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -14,15 +13,21 @@ from .labels import Labels, is_missing
 from .numbers import holds_numbers, to_floats
 
 
+@dataclass(eq=False)
 class Column:
     """A sequence or a NumPy array. The subclasses take faster routes through their libraries."""
 
-    rows: Any = None
-    """The pandas index that labels the values, if there is one."""
+    name: Hashable
+    values: Any
 
-    def __init__(self, name: Hashable, values: Any) -> None:
-        self.name, self.values = name, values
-        self.title = None if name is None else str(name)
+    @property
+    def title(self) -> str | None:
+        return None if self.name is None else str(self.name)
+
+    @property
+    def rows(self) -> Any:
+        """The pandas index that labels the values, if there is one."""
+        return None
 
     def __len__(self) -> int:
         return len(self.values)
@@ -83,6 +88,18 @@ class Column:
 
 
 @dataclass(frozen=True)
+class Source:
+    """What an adapter makes of one argument. Its columns are not yet matched with any other."""
+
+    columns: list[Column]
+    kind: Literal["frame", "mapping", "values", "fit"] = "frame"
+    header: Labels | None = None
+    notes: tuple[str, ...] = ()
+    index: list[Column] = field(default_factory=list)
+    """Row labels that the columns do not carry themselves."""
+
+
+@dataclass(frozen=True)
 class Table:
     columns: dict[Hashable, Column]
     index: list[Column] = field(default_factory=list)
@@ -91,18 +108,6 @@ class Table:
     """The column names as pandas holds them, where they may be dates or periods."""
     notes: tuple[str, ...] = ()
     """What `read_table` said about the file."""
-
-    @classmethod
-    def of(cls, columns: Sequence[Column], index: Sequence[Column] = (), **rest: Any) -> "Table":
-        repeated = [name for name, times in Counter(c.name for c in columns).items() if times > 1]
-        if repeated:
-            raise InputError(f"The column name {repeated[0]!r} occurs twice. Rename or remove one.")
-        lengths = {len(c) if hasattr(c.values, "__len__") else -1 for c in columns}
-        if len(lengths) > 1 or -1 in lengths:
-            raise InputError("The columns differ in length. Give each one a value for every row.")
-        if not columns or lengths == {0}:
-            raise InputError("The data are empty. Check the filter or the file they came from.")
-        return cls({column.name: column for column in columns}, list(index), **rest)
 
     def __len__(self) -> int:
         return len(next(iter(self.columns.values())))

@@ -10,7 +10,7 @@ from breaktest._base.types import Integers
 
 from .labels import Labels, label_text
 from .periods import TIME_NAMES, gap_notes, holds_times, read_timeline
-from .table import Column
+from .table import Column, Table
 from .totals import left_out_note, named_totals
 
 _SORTED = "The rows were put in time order; indices count from the earliest."
@@ -54,15 +54,22 @@ def sort_periods(labels: Labels, *, required: bool = False, surely_time: bool = 
     return Sorted(labels, order, gap_notes(keys, labels) if timeline.is_calendar else [])
 
 
-def order_rows(n: int, times: Column | None, index: list[Column], beside: list[Column]) -> Sorted:
-    """The rows of one series in time order, without totals."""
+def order_rows(tables: list[Table], times: Column | None, used: list[Column]) -> Sorted:
+    """The rows of one series in time order, without totals. Its own columns are `used`."""
+    n, index = len(tables[0]), tables[0].index
     named, notes, kept = times is not None, [], np.arange(n)
     if times is None and n:
         levels = index if len(index) < 2 else [c for c in index if len(c.factorize()[1]) > 1]
         if len(levels) > 1:
+            levels = [c for c in levels if len(c.factorize()[1]) == n and holds_times(c)][
+                :1
+            ] or levels
+        if len(levels) > 1:
             return _order_levels(levels)
+        taken = {column.name for column in used[:1]}
+        beside = [c for c in tables[0].columns.values() if c.name not in taken]
         times = levels[0] if levels else None
-        if times is None or not holds_times(times):
+        if beside and (times is None or not holds_times(times)):
             times = next(filter(_shows_disorder, beside), times)
     if times is None or not n:
         return Sorted(Labels.counted(n), None, [])
@@ -81,9 +88,6 @@ def order_rows(n: int, times: Column | None, index: list[Column], beside: list[C
 def _order_levels(levels: list[Column]) -> Sorted:
     """An index of several levels is one series if they all tell the time, as year and month do."""
     names = [str(level.name) for level in levels]
-    for level in levels:
-        if len(level.factorize()[1]) == len(level) and holds_times(level):
-            return order_rows(len(level), level, [], [])
     parts = set(levels[1].factorize()[1])
     is_calendar = levels[1].name is None and parts in ({1, 2, 3, 4}, set(range(1, 13)))
     all_times = all(TIME_NAMES.fullmatch(n) or n.lower() in ("hour", "minute") for n in names)

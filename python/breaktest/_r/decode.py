@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from breaktest._data.labels import Labels
-from breaktest._data.table import Column, LabelledArray, Table
+from breaktest._data.table import Column, LabelledArray, Source
 from breaktest._workflows.many.procedure import Input
 
 
@@ -31,9 +31,9 @@ def _text(levels: list[str], codes: Any, ordered: bool) -> Any:
     return Labels(values, keys=positions) if ordered else values
 
 
-def _frame(names: list[str], columns: list[Any], rows: Any = None) -> Table:
+def _frame(names: list[str], columns: list[Any], rows: Any = None) -> Source:
     index = [] if rows is None else [Column(None, rows)]
-    return Table.of(list(map(Column, names, columns)), index)
+    return Source(list(map(Column, names, columns)), index=index)
 
 
 def _matrix(values: Any, rows: Any = None, columns: Any = None) -> LabelledArray:

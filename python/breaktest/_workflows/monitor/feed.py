@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from breaktest._base.errors import InputError
-from breaktest._data.containers import as_table
+from breaktest._data.align import as_table
 from breaktest._data.formula import is_ordinary_formula
-from breaktest._data.labels import Labels, is_from, label_text
+from breaktest._data.labels import Labels, classes, label_text
 from breaktest._data.periods import read_timeline
 from breaktest._data.series import Series, read_series
 
@@ -30,7 +30,7 @@ def read_new(state: State, y: Any, x: Any, data: Any, time: Any, trusted: bool) 
         raise InputError("update() needs the new values, or data=. Write NaN for a missing one.")
     elif np.ndim(y) == 0 and not hasattr(y, "model"):
         y = [y]
-        if is_from("pandas", x, "Series"):
+        if isinstance(x, classes("pandas", "Series")):
             x = x.to_frame().T.reset_index(drop=True)
         elif x is not None and as_table(x) is None:
             x = np.reshape(x, (1, -1))

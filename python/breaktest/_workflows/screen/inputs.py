@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from breaktest._base.errors import InputError
-from breaktest._data.containers import as_table
-from breaktest._data.labels import is_from
+from breaktest._data.align import as_table
+from breaktest._data.labels import classes
 from breaktest._data.periods import holds_times
 from breaktest._data.table import Column, Table
 from breaktest._workflows.many.procedure import Input, Procedure
@@ -32,7 +32,9 @@ def read_inputs(data: Any, by: Any, procedure: Procedure) -> tuple[Named, Proced
         if not data:
             raise InputError("There is nothing to screen. Check the filter behind the data.")
         return [(name, as_input(part)) for name, part in data.items()], procedure
-    table = as_table(data.to_frame(data.name or "y") if is_from("pandas", data, "Series") else data)
+    table = as_table(
+        data.to_frame(data.name or "y") if isinstance(data, classes("pandas", "Series")) else data
+    )
     if table is None:
         raise InputError(
             "screen takes a frame, or a dictionary from names to inputs. For the rows of an array "
