@@ -7,6 +7,8 @@
 namespace breaktest::detail::BREAKTEST_ISA {
 namespace {
 
+enum class Kind { BREAKTEST_LONG_PANEL_STATISTICS(BREAKTEST_NAME) };
+
 class Evaluator {
   public:
     Evaluator(const LongPanelStatistic& spec, const UnitGroups& units, Worker& worker)
@@ -49,10 +51,12 @@ class Evaluator {
     template <size_t Order, bool Signed>
     Lanes add(size_t group, const Step* steps, size_t run_in) {
         const Stream<Order, Signed> source(units_, group, steps, run_in);
-        using Kernel =
-            Lanes (*)(const Stream<Order, Signed>&, const LongPanelStatistic&, Lanes*, Pair*);
-        static constexpr Kernel statistics[] = {BREAKTEST_LONG_PANEL_STATISTICS(BREAKTEST_NAME)};
-        return statistics[spec_.kind](source, spec_, ring_, total_);
+        // Direct calls, since a short series would feel one through a pointer.
+#define BREAKTEST_CALL(name, traits) \
+    if (spec_.kind == static_cast<size_t>(Kind::name)) return name(source, spec_, ring_, total_);
+        BREAKTEST_LONG_PANEL_STATISTICS(BREAKTEST_CALL)
+#undef BREAKTEST_CALL
+        __builtin_unreachable();
     }
 
     /// H takes off each varying unit's expected value, and divides by the root of N.
