@@ -10,7 +10,7 @@ from types import SimpleNamespace
 from typing import Any, Generic, TypeVar
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Statistic:
     name: str
     words: str
@@ -48,7 +48,7 @@ def one_of(names: list[str]) -> str:
     return " or ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class ShortPanel(Statistic):
     allows_common_movement: bool = False
 
@@ -63,7 +63,7 @@ SHORT_PANEL = Family(
 )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class LongPanel(Statistic):
     whitens: bool = False
     is_norm: bool = False
@@ -80,7 +80,7 @@ LONG_PANEL = Family(
 )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Regression(Statistic):
     basis: str = "splits"
     """What it is made of: F ratios of "splits", sums of "residuals", or sums of "scores"."""
@@ -165,7 +165,7 @@ REGRESSION = Family(
 )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Autoregression(Statistic):
     estimator: str = "max"
 
