@@ -95,6 +95,7 @@ lint: $(VENV)/developer | system-packages
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	PYTHONPATH=python $(BIN)/lint-imports --no-cache
 	$(BIN)/clang-format --dry-run --Werror $(CPP_FILES)
 	find cpp/src -name '*.cpp' | xargs -P 2 -I {} $(BIN)/clang-tidy --quiet {} -- \
 	  -std=c++17 -Icpp/include -Icpp/src -DBREAKTEST_ISA=baseline

@@ -39,7 +39,7 @@ TERMS = {
     "lag(y)": GAPPY.y.shift(),
     "lag(x, 2)": X.shift(2),
     "x.diff()": X.diff(),
-    "x.rolling(3).mean()": X.rolling(3).mean(),
+    "I(x.rolling(3).mean())": X.rolling(3).mean(),
     "I(x > 0)": (X > 0).mask(X.isna()).astype(float),
     "I(lag(x) > 0)": (X > 0).mask(X.isna()).astype(float).shift(),
     "lag(x > 0)": (X > 0).mask(X.isna()).astype(float).shift(),

@@ -101,6 +101,8 @@ def as_column(values: Any) -> Column:
         values = values.to_series() if values.indexes else values.to_series().rename_axis(None)
     if isinstance(values, classes("pandas", "Series", "Index")):
         return _PandasColumn(values.name, values)
+    if isinstance(values, classes("pyarrow", "Array")):  # narwhals knows only the chunked kind
+        values = sys.modules["pyarrow"].chunked_array([values])
     import narwhals
 
     series = narwhals.from_native(values, allow_series=True, pass_through=True)

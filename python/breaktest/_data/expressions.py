@@ -17,7 +17,7 @@ _QUOTED = re.compile(r"""("[^"]*"|'[^']*')|`([^`]*)`""")
 ACROSS_ROWS = frozenset(
     {"lag", "center", "scale", "standardize", "poly", "bs", "cc", "cr", "cs", "shift", "diff"}
     | {"pct_change", "rolling", "expanding", "ewm", "cumsum", "cumprod", "cummin", "cummax"}
-    | {"ffill", "bfill", "interpolate", "transform", "rank", "roll"}
+    | {"ffill", "bfill", "interpolate", "transform", "rank", "roll", "gradient"}
     | {"mean", "median", "std", "var", "sum", "min", "max"}
 )
 _PLAIN_CALLS = frozenset(
@@ -32,6 +32,7 @@ _PLAIN_METHODS = frozenset({"abs", "astype", "between", "clip", "fillna", "isin"
 
 def parse_expression(text: str) -> ast.expr:
     """A name in backticks becomes Q("name")."""
+    text = re.sub(r"`(\w+)`\(", r"\1(", text)  # formulaic quotes a function named like a column
     code = _QUOTED.sub(lambda match: match[1] or f"Q({match[2]!r})", text)
     return ast.parse(code.strip(), mode="eval").body
 

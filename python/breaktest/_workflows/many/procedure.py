@@ -2,7 +2,6 @@
 
 import hashlib
 import inspect
-import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -14,7 +13,6 @@ from breaktest._base import checks
 from breaktest._base.errors import InputError, suggest
 from breaktest._base.progress import stop_if_abandoned
 from breaktest._data.containers import detached
-from breaktest._data.labels import is_from
 from breaktest._data.table import Column
 from breaktest._procedures import load_procedure
 
@@ -107,8 +105,6 @@ def _detach(data: Any) -> Any:
     if type(data) in (list, tuple) and not all(map(np.isscalar, data[:1] + data[-1:])):
         items = map(_detach, data)
         return type(data)(each.values if isinstance(each, Column) else each for each in items)
-    if is_from("pyarrow", data, "Array"):  # narwhals knows only the chunked kind
-        data = sys.modules["pyarrow"].chunked_array([data])
     return detached(data)
 
 

@@ -14,7 +14,7 @@ from breaktest._data.labels import Labels
 from breaktest._data.series import Series, read_series
 from breaktest._presentation.chart import Chart, Curve, Mark, MarkedDate, Plot
 from breaktest._presentation.document import Document
-from breaktest._presentation.wording import number_text
+from breaktest._presentation.wording import console_repr, number_text
 from breaktest._results.plain import to_plain
 from breaktest._results.report import new_figure
 
@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 FORMAT, FORMAT_VERSION = "breaktest.Monitor", 1
 
 
+@console_repr
 @dataclass(frozen=True)
 class Alarm:
     """The first crossing of the boundary.
