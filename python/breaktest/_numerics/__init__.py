@@ -1,5 +1,6 @@
 """Least squares, limit laws and resampling. Other layers reach the compiled core through here."""
 
-import breaktest._core as core
+from importlib import import_module
 
-__all__ = ["core"]
+# By name, since tools that trace imports take a module without source for the package's root.
+core = import_module("breaktest._core")

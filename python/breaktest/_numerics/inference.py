@@ -10,7 +10,7 @@ import numpy as np
 
 from breaktest._base import checks
 from breaktest._base.errors import InputError
-from breaktest._base.progress import Progress
+from breaktest._base.progress import Progress, stop_if_abandoned
 from breaktest._base.types import Floats, Seed
 from breaktest._numerics import core
 from breaktest._numerics.limits.law import Law
@@ -72,7 +72,7 @@ class Inference:
         return shared | {"n_resamples": most, "rng": self.seed, "workers": self.workers or None}
 
     def execution(self) -> core.Execution:
-        return core.Execution(self.workers)
+        return core.Execution(self.workers, stop_if_abandoned)
 
     def compare(self, statistic: float, law: Law) -> Decision:
         return Decision(

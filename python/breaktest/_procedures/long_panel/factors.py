@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 
+from breaktest._base.progress import stop_if_abandoned
 from breaktest._base.types import Floats
 from breaktest._data.numbers import centred, row_blocks
 from breaktest._data.series import read_series
@@ -83,7 +84,9 @@ def _has_steps(steps: Steps, loadings: Floats) -> bool:
     weights, values = loadings * _scales(steps), steps.values
     model = fit_model(read_series(sum(weights[r] @ centred(values[r]) for r in row_blocks(values))))
     least = math.ceil(_STEP_TRIM * model.n)
-    dates, _ = core.best_partitions(model.q, model.residuals, least, _MOST_STEPS, core.Execution(1))
+    dates, _ = core.best_partitions(
+        model.q, model.residuals, least, _MOST_STEPS, core.Execution(1, stop_if_abandoned)
+    )
     return beyond_doubt([fit_partition(model, each) for each in dates], least) >= 2
 
 

@@ -1,0 +1,3 @@
+import breaktest._core as core
+
+__all__ = ["core"]
