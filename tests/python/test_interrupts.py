@@ -1,6 +1,7 @@
 """Ctrl-C stops the jobs of a screen or a study, on every thread."""
 
 import _thread
+import signal
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -9,6 +10,14 @@ import numpy as np
 import pytest
 
 PANEL = np.random.default_rng(1).normal(size=(50, 1000))
+
+
+@pytest.fixture(autouse=True)
+def _hears_ctrl_c():
+    """A process started in the background ignores the signal."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
 
 
 @pytest.mark.parametrize("own_executor", [False, True])
