@@ -16,9 +16,30 @@ function(breaktest_configure target)
   set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON)
 endfunction()
 
+set(detect_sources
+  src/detect/analysis.cpp
+  src/detect/backgrounds.cpp
+  src/detect/choose_seasons.cpp
+  src/detect/describe.cpp
+  src/detect/detect.cpp
+  src/detect/fitted_backgrounds.cpp
+  src/detect/model.cpp
+  src/detect/null_model.cpp
+  src/detect/partition.cpp
+  src/detect/periodogram.cpp
+  src/detect/resampler.cpp
+  src/detect/search.cpp
+  src/detect/season.cpp
+  src/detect/series.cpp
+  src/detect/significance.cpp
+  src/detect/spread.cpp
+  src/detect/starts.cpp
+  src/detect/volatility.cpp)
+
 add_library(breaktest_core STATIC
   src/dating/partitions.cpp
   src/decision.cpp
+  ${detect_sources}
   src/dispatch.cpp
   src/driver.cpp
   src/limits/simulate.cpp
@@ -33,7 +54,10 @@ add_library(breaktest_core STATIC
 add_library(breaktest::core ALIAS breaktest_core)
 breaktest_configure(breaktest_core)
 # These files are short, and mostly the time to compile their standard headers.
-set_target_properties(breaktest_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+set_target_properties(breaktest_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+get_target_property(core_sources breaktest_core SOURCES)
+set_source_files_properties(${core_sources} PROPERTIES UNITY_GROUP tests)
+set_source_files_properties(${detect_sources} PROPERTIES UNITY_GROUP detect)
 target_include_directories(breaktest_core PUBLIC
   "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>")
 target_link_libraries(breaktest_core PRIVATE Threads::Threads)
@@ -41,6 +65,7 @@ target_link_libraries(breaktest_core PRIVATE Threads::Threads)
 # Each kernel is written once and compiled for each instruction set.
 set(kernels
   src/kernels/dating.cpp
+  src/kernels/detect.cpp
   src/kernels/limits.cpp
   src/kernels/long_panel.cpp
   src/kernels/pairs.cpp

@@ -68,6 +68,7 @@ void bind_short_panel(py::module_& module);
 void bind_long_panel(py::module_& module);
 void bind_series(py::module_& module);
 void bind_dating(py::module_& module);
+void bind_detect(py::module_& module);
 void bind_limits(py::module_& module);
 
 }  // namespace bindings

@@ -9,7 +9,8 @@ namespace {
 // NOLINTNEXTLINE(performance-unnecessary-value-param): pybind11 fixes the signature
 void translate(std::exception_ptr error) {
     const auto raise = [](const std::exception& cause) {
-        py::set_error(py::module_::import("breaktest._base.errors").attr("InputError"), cause.what());
+        py::set_error(py::module_::import("breaktest._base.errors").attr("InputError"),
+                      cause.what());
     };
     try {
         if (error) std::rethrow_exception(error);
@@ -29,5 +30,6 @@ PYBIND11_MODULE(_core, module) {
     bindings::bind_long_panel(module);
     bindings::bind_series(module);
     bindings::bind_dating(module);
+    bindings::bind_detect(module);
     bindings::bind_limits(module);
 }

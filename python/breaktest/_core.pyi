@@ -144,3 +144,58 @@ def simulate_paths(
 def best_partitions(
     x: Floats, y: Floats, min_length: int, max_breaks: int, execution: Execution, /
 ) -> tuple[list[list[int]], bool]: ...
+
+DETECT_MIN_LENGTH: int
+DETECT_MAX_LENGTH: int
+
+class DetectOptions:
+    def __init__(
+        self,
+        execution: Execution,
+        times: Floats,
+        find_seasons: bool,
+        periods: list[float],
+        transform: str,
+        background: str,
+        changes: list[str],
+        alpha: float,
+        n_resamples: int | None,
+        stop_early: bool,
+        seed: int,
+    ) -> None: ...
+
+class DetectedBreak:
+    kind: str
+    index: int
+    before: float
+    after: float
+    standard_error: float
+    level: float
+    gain: float
+    pvalue: float
+    low: int
+    high: int
+    also_level: bool
+    also_slope: bool
+    also_spread: bool
+    gradual: bool
+
+class Detected:
+    pvalue: float
+    statistic: float
+    breaks: list[DetectedBreak]
+    candidates: list[DetectedBreak]
+    outliers: list[int]
+    background: str
+    has_trend: bool
+    wanders: bool
+    volatility_clusters: bool
+    logs: bool
+    periods: list[float]
+    n_closed: int
+    n_slight: int
+    noise: float
+    n_resamples: int
+    def take_components(self) -> tuple[Floats, Floats, Floats]: ...
+
+def detect(y: Floats, options: DetectOptions, /) -> Detected: ...

@@ -1,5 +1,6 @@
 // breaktest's C++ interface. Include this header, and link the CMake target breaktest::core.
 //
+//   detect                 breaks in one series, beside its season, trend, drift and outliers
 //   short_panel::test      the default short-panel test, from raw data to p-value and date
 //   short_panel::Panel     the short-panel statistics and their bootstraps
 //   long_panel::observe    the long-panel statistics; long_panel::bootstrap resamples them
@@ -17,6 +18,7 @@
 #pragma once
 
 #include "breaktest/dating.hpp"
+#include "breaktest/detect.hpp"
 #include "breaktest/limits.hpp"
 #include "breaktest/long_panel.hpp"
 #include "breaktest/resampling.hpp"

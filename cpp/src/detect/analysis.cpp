@@ -1,0 +1,135 @@
+#include "detect/analysis.hpp"
+
+#include "detect/moments.hpp"
+
+namespace breaktest::detail {
+namespace {
+
+/// Beyond this length the fixed grid of backgrounds is too coarse for the data.
+constexpr size_t coarse_grid_length = 400;
+
+unsigned kinds_of(const detection::Options& options) {
+    return (options.level ? level_kind : 0U) | (options.slope ? slope_kind : 0U);
+}
+
+bool is_same_season(const Waves& a, const Waves& b) {
+    return a.periods() == b.periods() && a.n_columns() == b.n_columns();
+}
+
+}  // namespace
+
+Analysis::Analysis(Prepared prepared, const detection::Options& given, Worker& worker)
+    : options(given),
+      series(std::move(prepared)),
+      model(series, waves, permitted(standard_processes(), given.background), worker),
+      search(model, kinds_of(given)) {
+    // A peak every December is a season, so seasons are chosen before most outliers are.
+    without = choose_seasons(search.spikes(Fit{}, true));
+    search_again();
+    if (likelier().terms.empty()) return;
+    const Waves first = waves;
+    const Fit again = choose_seasons(likelier());
+    if (is_same_season(first, waves)) return;
+    without.waves = again.waves;
+    search_again();
+}
+
+void Analysis::search_again() {
+    without = search.spikes(without, false);
+    search.settle_outliers(without);
+    with = search.kinds() != 0 ? search.with_breaks(without) : without;
+    // Outliers that only the breaks brought to light must not count as evidence for them.
+    Fit other = with.without([](const Term& term) { return term.is_break(); });
+    if (other.terms.size() <= without.terms.size()) return;
+    search.settle_outliers(other);
+    if (search.value(other) > search.value(without)) without = std::move(other);
+}
+
+void Analysis::set_variance(std::vector<float> variance) {
+    series.variance = std::move(variance);
+    model.refresh();
+    Fit before = with;
+    search_again();
+    if (before.n_breaks() == 0) return;
+    search.polish(before, 1);
+    if (search.value(before) > search.value(with)) with = std::move(before);
+}
+
+const Fit& Analysis::likelier() const {
+    return search.value(with) > search.value(without) ? with : without;
+}
+
+double Analysis::merit() const {
+    return search.value(likelier()) - likelier().score + model.plain_score(likelier());
+}
+
+std::vector<double> Analysis::residuals(const Fit& fit) {
+    std::vector<double> values = search.cleaned(fit);
+    double level = 0, slope = 0;
+    auto term = fit.terms.begin();
+    for (size_t t = 0; t < values.size(); ++t) {
+        const double spacing = series.spacing.empty() ? 1 : series.spacing[t];
+        if (term != fit.terms.end() && term->at == t) {
+            level += term->mark == level_mark ? term->size : 0;
+            slope += term->mark == slope_mark ? term->size / spacing : 0;
+            ++term;
+        }
+        values[t] -= level += slope * spacing;
+    }
+    return values;
+}
+
+/// The best background, with its parameters moved off the grid.
+Process Analysis::refined(const Fit& fit) {
+    Process best = model.family[fit.best];
+    for (const double factor : {2.2, 1.5, 1.2}) {
+        std::vector<Process> near = neighbours(best, factor);
+        if (near.size() == 1) break;
+        Model local(series, waves, std::move(near), model.worker);
+        Fit trial = fit;
+        local.evaluate(trial);
+        best = local.family[trial.best];
+    }
+    return best;
+}
+
+void Analysis::adapt() {
+    if (options.background == detection::Background::independent) return;
+    const std::vector<double> periods = waves.periods();
+    const double season = !periods.empty()          ? periods[0]
+                          : options.periods.empty() ? 0
+                                                    : options.periods[0];
+    std::vector<Process> added;
+    for (const Fit* fit : {&without, &with}) {
+        if (fit == &with && &likelier() != &with) break;
+        std::vector<double> sample = residuals(*fit);
+        sample.resize(std::min(sample.size(), period_sample));
+        for (const Process& each : fitted_processes(sample, season)) added.push_back(each);
+        if (series.n_seen <= coarse_grid_length) continue;
+        Process best = refined(*fit);
+        best.prior = 0.5;
+        if (!best.is_independent()) added.push_back(best);
+        // Drift too slow for the grid, whose whole excursion is some standard errors of the mean.
+        const double unit = best.spectrum(20 / series.span()) / std::pow(series.span(), 2);
+        for (double q = 300; !best.drifts() && q * unit < 0.01 && q < 1e6; q *= 15) {
+            added.push_back(best);
+            added.back().walk = q * unit;
+        }
+    }
+    added = permitted(std::move(added), options.background);
+    if (added.empty()) return;
+    const double before[] = {without.score, with.score};
+    added.insert(added.begin(), model.family.processes().begin(), model.family.processes().end());
+    model.set_processes(std::move(added));
+    model.evaluate(without);
+    model.evaluate(with);
+    if (without.score - before[0] < 2 && with.score - before[1] < 2) return;
+    search.settle_outliers(without);
+    if (with.n_breaks() == 0) return;
+    Fit fresh = without;
+    search.polish(fresh, 1);
+    search.polish(with, 1);
+    if (fresh.n_breaks() > 0 && search.value(fresh) > search.value(with)) with = std::move(fresh);
+}
+
+}  // namespace breaktest::detail

@@ -1,0 +1,191 @@
+#include "detect/describe.hpp"
+
+#include "detect/moments.hpp"
+
+namespace breaktest::detail {
+namespace {
+
+using detection::Break;
+using detection::Kind;
+
+/// Terms this near to each other are one event.
+constexpr size_t event_width = 4;
+
+/// `level` is the smoothed level, and `trend` the same without the steps.
+std::vector<Break> breaks_of(const Prepared& series, const Fit& fit,
+                             const std::vector<double>& trend, const std::vector<double>& steps) {
+    std::vector<Break> breaks;
+    size_t last_bend = 0;
+    for (const Term& term : fit.terms) {
+        if (!term.is_break() || term.slight) continue;
+        const size_t t = term.at;
+        const bool bends = term.mark == slope_mark;
+        const double unit = bends ? series.time(t) - series.time(t - 1) : 1;
+        Break found;
+        found.index = t;
+        found.kind = bends ? Kind::slope : Kind::level;
+        found.before = found.level = trend[t - 1] + (steps.empty() ? 0 : steps[t - 1]);
+        if (bends) {
+            found.before =
+                (trend[t - 1] - trend[last_bend]) / (series.time(t - 1) - series.time(last_bend));
+            last_bend = t - 1;
+        }
+        found.after = found.before + term.size / unit;
+        found.standard_error = std::sqrt(std::max(term.variance, 0.0)) / unit;
+        found.gain = term.gain;
+        found.pvalue = term.pvalue;
+        found.low = term.high > 0 ? std::min(term.low, t) : t;
+        found.high = std::max(term.high, t);
+        breaks.push_back(found);
+    }
+    return breaks;
+}
+
+/// Steps of one sign a few periods apart are one gradual step, and changes of different kinds at
+/// one date are one break, of the kind with the most evidence.
+std::vector<Break> merge_events(std::vector<Break> breaks) {
+    std::stable_sort(breaks.begin(), breaks.end(),
+                     [](const Break& a, const Break& b) { return a.index < b.index; });
+    std::vector<Break> events;
+    for (const Break& next : breaks) {
+        Break* last = events.empty() ? nullptr : &events.back();
+        const bool is_alike = last && last->kind == next.kind;
+        const bool has_spread = last && (last->kind == Kind::spread || next.kind == Kind::spread);
+        const bool is_near =
+            last && (next.index <= last->index + event_width ||
+                     (has_spread && next.low <= last->high && next.index <= last->index + 25));
+        if (!is_near ||
+            (is_alike && (last->after - last->before) * (next.after - next.before) < 0)) {
+            events.push_back(next);
+            continue;
+        }
+        const bool keeps_last = has_spread ? next.kind == Kind::spread : last->gain >= next.gain;
+        Break merged = keeps_last ? *last : next;
+        const Break& other = keeps_last ? next : *last;
+        merged.pvalue = std::min(merged.pvalue, other.pvalue);
+        if (is_alike) {
+            merged.before = last->before;
+            merged.after = last->after + next.after - next.before;
+            merged.level = last->level;
+            merged.low = last->low;
+            merged.high = next.high;
+            merged.gradual = true;
+        } else {
+            (other.kind == Kind::level   ? merged.also_level
+             : other.kind == Kind::slope ? merged.also_slope
+                                         : merged.also_spread) = true;
+        }
+        *last = merged;
+    }
+    return events;
+}
+
+/// Sets the trend and the steps, and returns the breaks.
+std::vector<Break> decompose(Analysis& analysis, Fit& fit, detection::Result& result) {
+    if (fit.n_breaks() > 0) {
+        // Only the intervals are wanted: the dates were settled before the test.
+        Fit dated = fit;
+        analysis.search.move(dated, false);
+        Gains unused;
+        analysis.model.scan(dated, 0, unused);
+        fit = std::move(dated);
+    }
+    result.trend = analysis.model.smoothed_level(fit);
+    result.steps.clear();
+    for (const Term& term : fit.terms) {
+        if (term.mark != level_mark || term.slight) continue;
+        result.steps.resize(result.trend.size());
+        result.steps[term.at] = term.size;
+    }
+    for (size_t t = 1; t < result.steps.size(); ++t)
+        result.trend[t] -= result.steps[t] += result.steps[t - 1];
+    return breaks_of(analysis.series, fit, result.trend, result.steps);
+}
+
+void to_callers_units(const Prepared& series, Break& found) {
+    const double origin = found.kind == Kind::level ? series.centre : 0;
+    found.before = origin + found.before * series.scale;
+    found.after = origin + found.after * series.scale;
+    found.standard_error *= series.scale;
+    found.level = series.centre + found.level * series.scale;
+}
+
+}  // namespace
+
+detection::Result describe(Analysis& analysis, Tested tested, const Spread& spread,
+                           VectorView values) {
+    const Prepared& series = analysis.series;
+    Fit& fit = tested.fit;
+    detection::Result result;
+    if (tested.candidate.n_breaks() > 0)
+        result.candidates = merge_events(decompose(analysis, tested.candidate, result));
+    std::vector<Break> breaks = decompose(analysis, fit, result);
+    for (Break& found : breaks) found.pvalue = std::max(found.pvalue, tested.pvalue);
+    for (Break& found : result.candidates) found.pvalue = tested.pvalue;
+    result.pvalue = tested.pvalue;
+    result.statistic = tested.statistic;
+    result.n_resamples = tested.n_resamples;
+
+    const std::vector<double> cleaned =
+        spread.breaks.empty() ? std::vector<double>() : analysis.search.cleaned(fit);
+    for (Break change : spread.breaks) {
+        // Nobody sees noise that is far smaller than the series' own movement.
+        if (std::max(change.before, change.after) < 0.5 * usual_move(cleaned, change.index, 50)) {
+            ++result.n_slight;
+            continue;
+        }
+        change.level =
+            result.trend[change.index] + (result.steps.empty() ? 0 : result.steps[change.index]);
+        if (change.pvalue <= analysis.options.alpha || analysis.options.n_resamples == 0)
+            breaks.push_back(change);
+    }
+    const bool shows_spread = std::any_of(breaks.begin(), breaks.end(),
+                                          [](const Break& b) { return b.kind == Kind::spread; });
+    if ((shows_spread || spread.pvalue > analysis.options.alpha) && spread.pvalue < result.pvalue) {
+        result.pvalue = spread.pvalue;
+        result.n_resamples = spread.n_resamples;
+    }
+    if (shows_spread) result.statistic = std::max(result.statistic, spread.statistic);
+    result.breaks = merge_events(std::move(breaks));
+    if (!result.breaks.empty()) result.candidates = result.breaks;
+    for (auto* each : {&result.breaks, &result.candidates}) {
+        for (Break& found : *each) {
+            to_callers_units(series, found);
+            if (analysis.options.n_resamples == 0) found.pvalue = not_a_number;
+        }
+    }
+    if (analysis.options.n_resamples == 0) result.pvalue = not_a_number;
+
+    for (const Term& term : fit.terms) {
+        if (!term.is_break()) result.outliers.push_back(term.at);
+        result.n_slight += term.slight;
+    }
+    const Process& background = analysis.model.family[fit.best];
+    result.background = background.words();
+    result.has_trend = background.trend != Process::flat;
+    result.wanders = background.drifts() || background.keeps_shocks();
+    result.volatility_clusters = spread.clusters;
+    result.logs = series.logs;
+    result.periods = analysis.waves.periods();
+    result.n_closed = series.n_closed;
+    const std::vector<float> innovations = analysis.model.innovations(fit);
+    double squares = 0;
+    for (const float each : innovations) squares += std::isnan(each) ? 0 : double{each} * each;
+    result.noise = series.scale * std::sqrt(squares / analysis.model.freedom());
+
+    for (double& each : result.trend) each = series.centre + each * series.scale;
+    for (double& each : result.steps) each *= series.scale;
+    if (!fit.waves.empty() || series.n_closed > 0) {
+        result.season.resize(series.size());
+        analysis.waves.add(fit.waves, series.scale, result.season);
+    }
+    // A closure is all season.
+    for (size_t t = 0; series.n_closed > 0 && t < series.size(); ++t) {
+        if (series.blank[t] != absent || std::isnan(values[t])) continue;
+        result.season[t] = (series.logs ? std::log(values[t]) : values[t]) - result.trend[t] -
+                           (result.steps.empty() ? 0 : result.steps[t]);
+    }
+    return result;
+}
+
+}  // namespace breaktest::detail

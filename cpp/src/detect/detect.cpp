@@ -1,0 +1,64 @@
+#include "breaktest/detect.hpp"
+
+#include <memory>
+
+#include "checks.hpp"
+#include "detect/describe.hpp"
+#include "driver.hpp"
+
+namespace breaktest {
+
+using namespace detail;
+
+namespace {
+
+/// Logarithms must raise the score by this much: users think in their own units.
+constexpr double logs_price = 4;
+
+void check_detect(VectorView y, const detection::Options& options) {
+    require_size(y.size <= detection::max_length, "detect takes at most 200,000,000 values");
+    require_finite(MatrixView::row_major(y.data, y.size, 1), "y", true);
+    require(options.times.size == 0 || options.times.size == y.size,
+            "the times need one value for each of y");
+    if (options.times.size > 0) require_finite(options.times, "the times");
+    require(options.alpha > 0 && options.alpha < 1, "alpha must lie between 0 and 1");
+    require(options.level || options.slope || options.spread, "no kind of change is looked for");
+    require_size(
+        options.n_resamples == detection::as_needed || options.n_resamples <= max_resamples,
+        "n_resamples is above the limit of 100,000,000");
+    for (const double period : options.periods) {
+        require(period >= 2 && period <= largest_allowed, "a season's period must be 2 or more");
+    }
+}
+
+std::unique_ptr<Analysis> choose_transform(VectorView y, const detection::Options& options,
+                                           Worker& worker) {
+    using detection::Transform;
+    Prepared plain = prepare(y, options);
+    if (options.transform == Transform::log)
+        return std::make_unique<Analysis>(in_logs(y, plain), options, worker);
+    auto best = std::make_unique<Analysis>(std::move(plain), options, worker);
+    if (options.transform == Transform::none || !may_take_logs(y, best->series)) return best;
+    auto logs = std::make_unique<Analysis>(in_logs(y, best->series), options, worker);
+    return std::move(logs->merit() > best->merit() + logs_price ? logs : best);
+}
+
+}  // namespace
+
+detection::Result detect(VectorView y, const detection::Options& options) {
+    check_detect(y, options);
+    detection::Result result;
+    run_once(
+        [&](Worker& worker) {
+            const std::unique_ptr<Analysis> analysis = choose_transform(y, options, worker);
+            analysis->adapt();
+            Resampler resampler(options);
+            Spread spread = find_spread(*analysis, resampler);
+            if (!spread.variance.empty()) analysis->set_variance(std::move(spread.variance));
+            result = describe(*analysis, test_breaks(*analysis, resampler), spread, y);
+        },
+        options);
+    return result;
+}
+
+}  // namespace breaktest

@@ -1,0 +1,61 @@
+// Runs as many replicates as a decision needs, and turns them into p-values.
+#pragma once
+
+#include <functional>
+
+#include "breaktest/detect.hpp"
+#include "worker.hpp"
+
+namespace breaktest::detail {
+
+/// Replicates of a longer series cover this many of its positions.
+inline constexpr size_t replicate_window = 1024;
+
+/// One of several tests that share the level.
+struct Question {
+    double statistic;
+    /// The length searched, over that of a replicate.
+    double reach;
+    /// Its part of the level.
+    double share;
+};
+
+class NullSample {
+  public:
+    NullSample() = default;
+    explicit NullSample(std::vector<double> replicates);
+
+    size_t size() const { return values_.size(); }
+    size_t count_from(double statistic) const;
+    double pvalue(const Question& question) const;
+
+  private:
+    double tail(double statistic, bool extrapolate) const;
+
+    std::vector<double> values_;  // largest first
+};
+
+class Resampler {
+  public:
+    using Kernel = std::function<void(const Task&, Worker&)>;
+
+    explicit Resampler(const detection::Options& options) : options_(options) {}
+
+    bool is_off() const { return options_.n_resamples == 0; }
+    double alpha() const { return options_.alpha; }
+    /// Each call has its own stream. `operations` estimates one replicate.
+    NullSample run(const Question& question, double operations, const Kernel& kernel);
+
+  private:
+    const detection::Options& options_;
+    std::uint64_t n_runs_ = 0;
+};
+
+/// An index drawn with these cumulative weights, from one replicate's own stream.
+size_t draw_weighted(const std::vector<double>& cumulative, const Task& task, size_t replicate,
+                     std::uint64_t purpose);
+
+/// Running sums of likelihoods, from twice their logs.
+std::vector<double> cumulative_weights(const std::vector<double>& scores);
+
+}  // namespace breaktest::detail

@@ -1,0 +1,162 @@
+#include "detect/series.hpp"
+
+#include "checks.hpp"
+#include "detect/moments.hpp"
+#include "detect/season.hpp"
+
+namespace breaktest::detail {
+namespace {
+
+/// Marks the values of phases that always hold the least value, as nights without trade do.
+bool mark_closures(VectorView values, double least, double period, Prepared& series) {
+    const size_t n = values.size;
+    if (period < 3 || period > 20'000 || period != std::floor(period) ||
+        3 * period > series.span()) {
+        return false;
+    }
+    const auto phase = [&](size_t t) {
+        return static_cast<size_t>(std::llround(series.time(t))) % static_cast<size_t>(period);
+    };
+    std::vector<double> seen(static_cast<size_t>(period)), idle(seen.size());
+    for (size_t t = 0; t < n; ++t) {
+        seen[phase(t)] += series.blank[t] != absent;
+        idle[phase(t)] += values[t] == least;
+    }
+    const auto is_closed = [&](size_t p) { return seen[p] >= 3 && idle[p] >= 0.95 * seen[p]; };
+    double closed = 0, open = 0, idle_when_open = 0, longest = 0, run = 0;
+    for (size_t i = 0; i < 2 * seen.size(); ++i) {
+        const size_t p = i % seen.size();
+        longest = std::max(longest, run = is_closed(p) ? run + 1 : 0);
+        (is_closed(p) ? closed : open) += seen[p];
+        idle_when_open += is_closed(p) ? 0 : idle[p];
+    }
+    // Rare events leave some phases empty by chance, but then the other phases are mostly idle too.
+    if (closed < 0.1 * open || idle_when_open > 0.35 * open || open < 4 * detection::min_length) {
+        return false;
+    }
+    for (size_t start = 0, stop = 0; start < n; start = stop + 1) {
+        bool touches = false;
+        for (stop = start; stop < n && values[stop] == least; ++stop)
+            touches |= is_closed(phase(stop));
+        // A holiday lengthens a closure; a long idle spell is a break.
+        const bool holiday =
+            touches && idle_when_open < 0.1 * open && as_real(stop - start) <= 4 * longest;
+        for (size_t t = start; t < stop; ++t) {
+            if (!holiday && !is_closed(phase(t))) continue;
+            series.blank[t] = absent;
+            ++series.n_closed;
+        }
+    }
+    series.closure_period = period;
+    return true;
+}
+
+void find_closures(VectorView values, const detection::Options& options, Prepared& series) {
+    double least = endless, count = 0;
+    for (size_t t = 0; t < values.size; ++t) {
+        count = values[t] < least ? 1 : count + (values[t] == least);
+        least = std::min(least, values[t]);
+    }
+    if (count < 0.1 * as_real(series.n_seen)) return;
+    std::vector<double> periods = options.periods;
+    if (options.seasons == detection::Seasons::automatic && series.times.size == 0) {
+        std::vector<double> idle(std::min(values.size, period_sample));
+        for (size_t t = 0; t < idle.size(); ++t) idle[t] = values[t] == least;
+        periods.push_back(propose_period(idle));
+    }
+    // Weekends close whole days, so the longest period that serves comes first.
+    std::sort(periods.rbegin(), periods.rend());
+    for (const double period : periods) {
+        if (mark_closures(values, least, period, series)) break;
+    }
+    series.n_seen -= series.n_closed;
+}
+
+/// Centres and scales `value(t)`. Quantiles keep one wild value from deciding anything.
+template <class Value>
+void standardise(Value value, double scale, Prepared& series) {
+    const size_t n = series.blank.size();
+    const auto seen = [&](size_t t) { return series.blank[t] == absent ? not_a_number : value(t); };
+    series.centre = quantile_of(n, 0.5, seen);
+    double usual = quantile_of(n, 0.9, [&](size_t t) { return std::abs(seen(t) - series.centre); });
+    const bool mostly_constant = usual == 0;
+    for (size_t t = 0; mostly_constant && t < n; ++t) {
+        usual = std::max(usual, std::abs(seen(t) - series.centre));
+    }
+    const double rounding = 1e-15 * std::abs(series.centre);
+    require(usual > rounding, "the series is constant, so there is nothing to detect");
+    series.scale = scale > 0 ? scale : usual;
+    series.least_variance = std::pow((2 * rounding + 1e-8 * usual) / series.scale, 2);
+    series.y.resize(n);
+    for (size_t t = 0; t < n; ++t) {
+        const double scaled = (seen(t) - series.centre) / series.scale;
+        series.y[t] = std::isnan(scaled) ? 0 : std::clamp(scaled, -1e30, 1e30);
+    }
+}
+
+}  // namespace
+
+Prepared prepare(VectorView values, const detection::Options& options) {
+    const size_t n = values.size;
+    Prepared series;
+    series.times = options.times;
+    series.blank.resize(n);
+    for (size_t t = 0; t < n; ++t) {
+        series.blank[t] = std::isnan(values[t]) ? absent : unmarked;
+        series.n_seen += series.blank[t] == unmarked;
+    }
+    require(series.n_seen >= detection::min_length, "detect needs at least 8 observed values");
+    series.y.resize(n);
+    for (size_t t = 0; t < options.times.size; ++t) {
+        series.spacing.push_back(t == 0 ? 1 : options.times[t] - options.times[t - 1]);
+        require(series.spacing.back() > 0, "the times must increase");
+    }
+    find_closures(values, options, series);
+    standardise([&](size_t t) { return values[t]; }, 0, series);
+
+    std::vector<double> moves;
+    size_t last = n, repeats = 0, pairs = 0;
+    for (size_t t = 0; t < n && moves.size() < 20'000; ++t) {
+        if (series.blank[t] == absent) continue;
+        if (last < n && values[t] == values[last]) ++repeats;
+        if (last < n && values[t] != values[last])
+            moves.push_back(std::abs(series.y[t] - series.y[last]));
+        pairs += last < n;
+        last = t;
+    }
+    // Poisson counts with a mean of 1 repeat three times in ten.
+    series.tied = as_real(repeats) > 0.25 * as_real(pairs);
+    // With a move or two, as around one spike in a flat line, there is no usual size.
+    if (series.tied && moves.size() > 4) {
+        series.least_outlier =
+            6 * quantile_of(moves.size(), 0.75, [&](size_t i) { return moves[i]; });
+    }
+    return series;
+}
+
+bool may_take_logs(VectorView values, const Prepared& plain) {
+    double least = endless, most = -endless;
+    for (size_t t = 0; t < values.size; ++t) {
+        least = std::min(least, values[t]);
+        most = std::max(most, values[t]);
+    }
+    // Over a narrower range, logarithms are nearly a straight line.
+    return least > 0 && most > 1.5 * least && !plain.tied && plain.n_closed == 0;
+}
+
+Prepared in_logs(VectorView values, const Prepared& plain) {
+    Prepared series = plain;
+    series.logs = true;
+    series.least_outlier = 0;
+    double total = 0;
+    for (size_t t = 0; t < values.size; ++t) {
+        require(!(values[t] <= 0), "logarithms need positive values");
+        if (series.blank[t] != absent) total += series.y[t] = std::log(values[t]);
+    }
+    const double geometric_mean = std::exp(total / as_real(series.n_seen));
+    standardise([&](size_t t) { return series.y[t]; }, plain.scale / geometric_mean, series);
+    if (plain.least_outlier > 0) series.least_outlier = endless;
+    return series;
+}
+
+}  // namespace breaktest::detail
