@@ -13,10 +13,13 @@ if TYPE_CHECKING:
     from ._procedures.autoregression.test import autoregression_test as autoregression_test
     from ._procedures.dating.panel import find_panel_breaks as find_panel_breaks
     from ._procedures.dating.series import find_breaks as find_breaks
+    from ._procedures.detection.detect import detect as detect
     from ._procedures.long_panel.test import long_panel_test as long_panel_test
     from ._procedures.regression.test import regression_test as regression_test
     from ._procedures.short_panel.estimators import estimate_panel_break as estimate_panel_break
     from ._procedures.short_panel.test import short_panel_test as short_panel_test
+    from ._results.detection import Detection as Detection
+    from ._results.detection_parts import DetectedBreak as DetectedBreak
     from ._results.parts import Break as Break
     from ._results.parts import Segment as Segment
     from ._results.parts import UnitShift as UnitShift
@@ -36,6 +39,8 @@ _release.answer_to_old_names()
 _HOMES = {
     "Alarm": "_workflows.monitor.monitor",
     "Break": "_results.parts",
+    "DetectedBreak": "_results.detection_parts",
+    "Detection": "_results.detection",
     "InputError": "_base.errors",
     "Monitor": "_workflows.monitor.monitor",
     "Result": "_results.result",
@@ -47,6 +52,7 @@ _HOMES = {
     "UnitShifts": "_results.parts",
     "autoregression_test": "_procedures.autoregression.test",
     "datasets": "datasets",
+    "detect": "_procedures.detection.detect",
     "estimate_panel_break": "_procedures.short_panel.estimators",
     "find_breaks": "_procedures.dating.series",
     "find_panel_breaks": "_procedures.dating.panel",

@@ -47,7 +47,7 @@ def _add_command(commands: Any, name: str, command: Command) -> argparse.Argumen
         "file", metavar="FILE", nargs="?", help="CSV, TSV, Excel or Parquet; - for standard input"
     )
     _add_flags(parser, "columns (found from the file where they are clear)", command.columns)
-    _add_flags(parser, "the test", command.options | SHARED)
+    _add_flags(parser, "the test", command.options | SHARED | command.shared)
     _add_flags(parser, "reading (found from the file where that is safe)", READING)
     return parser
 
@@ -65,7 +65,7 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     for name, command in COMMANDS.items():
         _add_flags(_add_command(commands, name, command), "output", OUTPUT)
     _add_flags(_add_command(commands, "screen", SCREEN), "output", SCREEN_OUTPUT)
-    commands.add_parser("demo", help="run the tests on the bundled data")
+    commands.add_parser("demo", help="find the breaks in the bundled data")
     arguments = parser.parse_args(argv)
     if arguments.version:
         from importlib.metadata import version
@@ -84,7 +84,9 @@ def _as_flag(found: re.Match[str]) -> str:
         return found[0]
     if value in ("True", "False"):
         return flag(name if value == "True" else f"no_{name}")
-    if value.startswith("("):
+    if value == "None":
+        value = "none"
+    elif value.startswith("("):
         value = value.strip("()").replace(",", "")
     elif re.fullmatch(r'"\w+"', value):
         value = value.strip('"')
@@ -99,5 +101,6 @@ def in_flag_terms(text: str) -> str:
         r"^(\w+)(?= (must|is) )", lambda m: flag(m[1]) if m[1] in _OPTIONS else m[1], text
     )
     for name, command in COMMANDS.items():
-        text = re.sub(rf"\b{command.function}\b", f"`breaktest {name}`", text)
+        if command.function != name:  # "detect" is a plain word too
+            text = re.sub(rf"\b{command.function}\b", f"`breaktest {name}`", text)
     return re.sub(r"^rng \(.*?\)", "--seed", text)

@@ -1,6 +1,6 @@
 """The commands and their flags. A flag has the name of the Python option that it sets."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from breaktest._numerics import statistics
@@ -98,9 +98,27 @@ class Command:
     example: str
     columns: Flags
     options: Flags
+    shared: Flags = field(default_factory=dict)
+    """The shared flags whose defaults differ."""
 
 
 COMMANDS = {
+    "detect": Command(
+        "detect",
+        "find what changed in a series, allowing for season, trend and outliers",
+        "sales.csv --plot breaks.png",
+        _SERIES,
+        {
+            "season": _text("auto (default), none, or lengths in periods", "N", nargs="+"),
+            "transform": _text("auto (default), log or none"),
+            "changes": _text("level, slope or spread (all three)", "KIND", nargs="+"),
+            "background": _text("auto (default), independent, stationary, trend or drift"),
+        },
+        {
+            "n_resamples": _whole("replicates (as many as needed); 0 for a fit without p-values"),
+            "missing": _text("available (default) skips gaps; raise refuses them", "HOW"),
+        },
+    ),
     "short-panel": Command(
         "short_panel_test",
         "test many units over few periods for a common shift",
@@ -199,7 +217,7 @@ COMMANDS = {
     ),
 }
 
-_TESTS = [command for command in COMMANDS.values() if command.function.endswith("_test")]
+_TESTS = [c for c in COMMANDS.values() if c.function.endswith(("_test", "detect"))]
 SCREEN = Command(
     "screen",
     "test many series or groups, and control the false discovery rate",
@@ -208,7 +226,7 @@ SCREEN = Command(
     | _REGRESSION
     | _WEIGHTED_PANEL,
     {
-        "test": _text("regression (default), autoregression, short_panel or long_panel"),
+        "test": _text("regression (default), detect, autoregression, short_panel or long_panel"),
         "fdr": _text("bh (default), or by for any dependence among the series"),
     }
     | {

@@ -93,7 +93,24 @@ def in_python(options: dict[str, Any]) -> dict[str, Any]:
         converted["trim"] = trim[0]
     if converted.get("block_length", "").isdecimal():
         converted["block_length"] = int(converted["block_length"])
+    for name in converted.keys() & {"season", "changes"}:
+        converted[name] = [part for word in converted[name] for part in word.split(",")]
+    if "season" in converted:
+        converted["season"] = _season(converted["season"])
+    if converted.get("transform") == "none":
+        converted["transform"] = None
     return converted
+
+
+def _season(words: list[str]) -> Any:
+    if words in (["auto"], ["none"]):
+        return "auto" if words == ["auto"] else None
+    try:
+        return [float(word) for word in words]
+    except ValueError:
+        raise InputError(
+            f"season must be auto, none or lengths such as 12, not {' '.join(words)!r}."
+        ) from None
 
 
 def _words(name: str, value: Any) -> list[str]:

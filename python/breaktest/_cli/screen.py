@@ -25,7 +25,7 @@ def run_screen(arguments: Namespace) -> None:
     options: dict[str, Any] = {"test": "regression"} | in_python(
         only_given(given, SCREEN.options | SHARED)
     )
-    is_panel = "unit" in Procedure.of(options["test"], {}).parameters
+    is_panel = "y" not in Procedure.of(options["test"], {}).parameters
     for applies, condition, names in [
         (is_panel, "a panel test", ("unit", "time_axis", "weights")),
         (not is_panel, "a test of a series", ("x", "formula")),

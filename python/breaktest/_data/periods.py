@@ -20,6 +20,7 @@ TIME_NAMES = re.compile(
     r"|jahr|monat|datum|ann[ée]e|mois|a[ñn]o|fecha)s?|t|(accident|calendar|policy|fiscal)year",
     re.IGNORECASE,
 )
+AS_CONSECUTIVE = "The test treats them as consecutive."
 _NUMBERED = re.compile(r"(\D*?)(\d+(?:\.\d+)?)(\D*)")
 
 
@@ -29,6 +30,10 @@ class Timeline:
     """Numbers or datetime64 values that sort as the labels do in time."""
     is_calendar: bool
     """Whether the labels can only be times: dates, months or years, unlike 1, 2, 3."""
+    per_year: int | None = None
+    """For numbers that count years or parts of them: how many make a year."""
+    clock: Any = None
+    """The local times, where the keys are universal ones."""
 
 
 def read_timeline(labels: Labels) -> Timeline | None:
@@ -75,11 +80,12 @@ def _from_numbers(numbers: Any) -> Timeline:
     if low >= 150001 and high <= 220012:  # 202001
         year, month = np.divmod(numbers, 100)
         if np.isin(month, range(1, 13)).all():
-            return Timeline(year * 12 + month, True)
+            return Timeline(year * 12 + month, True, 12)
     if low >= 15000101 and high <= 22001231:  # 20200131
         if (readings := date_readings([f"{n:.0f}" for n in numbers])) and not (numbers % 1).any():
             return _from_dates(readings["ymd"])
-    return Timeline(numbers, bool(low >= 1500 and high <= 2200))
+    are_years = bool(low >= 1500 and high <= 2200)
+    return Timeline(numbers, are_years, 1 if are_years else None)
 
 
 def _from_dates(dates: list[Any]) -> Timeline:
@@ -95,12 +101,16 @@ def _from_dates(dates: list[Any]) -> Timeline:
 def _in_zone(clock: Any, universal: Any) -> Timeline:
     """Days go by the local clock, which keeps them even in summer time. Hours go by UTC."""
     is_daily = len(clock) > 2 and np.ptp(clock - clock.astype("datetime64[D]")) == 0
-    return Timeline(clock if is_daily else universal, True)
+    if is_daily or universal is clock:
+        return Timeline(clock, True)
+    return Timeline(universal, True, clock=clock)
 
 
 def _from_text(texts: list[str], name: str | None) -> Timeline | None:
     if parts := read_parts_of_years(texts):  # first, since 01.2020 is a number too
-        return Timeline(np.array(parts), True)
+        # The parts count from year 0, so their size tells how many make a year.
+        per_year = min((2, 4, 12), key=lambda count: abs(parts[0] / count - 2000))
+        return Timeline(np.array(parts), True, per_year)
     try:
         numbers = np.array(texts, dtype=float)
         return _from_numbers(numbers) if np.isfinite(numbers).all() else None
@@ -125,7 +135,9 @@ def _from_text(texts: list[str], name: str | None) -> Timeline | None:
         if prefix and cycle[0] == 1 and cycle[-1] in (12, 52, 53) and (steps > 2).sum() == 1:
             return None  # W46 to W52 and W1 to W5 may run over a year's end
         years = numbered.is_calendar and prefix.lower() in {"y", "x", "ay", "cy", "fy", "uy"}
-        return Timeline(numbered.keys, years or bool(TIME_NAMES.fullmatch(prefix)))
+        return Timeline(
+            numbered.keys, years or bool(TIME_NAMES.fullmatch(prefix)), 1 if years else None
+        )
     return None
 
 
@@ -153,5 +165,5 @@ def gap_notes(sorted_keys: Any, labels: Labels) -> list[str]:
     places = (f"between {labels.text(gap)} and {labels.text(gap + 1)}" for gap in gaps)
     return [
         f"The periods are regular but for {count_of(len(gaps), 'gap')}: "
-        f"{first_few(places, len(gaps), 3)}. The test treats them as consecutive."
+        f"{first_few(places, len(gaps), 3)}. {AS_CONSECUTIVE}"
     ]

@@ -15,6 +15,7 @@ from .fitted import adapt_fitted, is_fitted
 from .formula import Design, Formula, Levels
 from .labels import Labels
 from .missing import complete_rows
+from .periods import AS_CONSECUTIVE
 from .timeline import order_rows
 from .totals import unnamed_total_notes
 from .variables import choose_variables
@@ -65,10 +66,12 @@ def read_series(
     intercept: bool | None = None,
     missing: str = "raise",
     seen: Levels | None = None,
+    in_time: bool = False,
 ) -> Series:
     """Each step once: adapt and align, order in time, evaluate, and settle what is missing.
 
-    `seen` marks data that come in batches, and has the levels of the earlier ones.
+    `seen` marks data that come in batches, and has the levels of the earlier ones. `in_time`
+    marks a caller that keeps gaps in their place, and so writes its own notes on them.
     """
     missing = checks.choice("missing", missing, ("raise", "drop"))
     if isinstance(y, Series):
@@ -94,7 +97,8 @@ def read_series(
         notes += unnamed_total_notes(values[:1].T, periods, "period")
     # A fit has dropped its incomplete rows already, and may have forgotten their labels.
     positions, dropped = complete_rows(values, names, periods, missing == "drop" or fitted, fitted)
-    values, notes = values[:, positions] if dropped else values, notes + dropped
+    values = values[:, positions] if dropped else values
+    notes = [n for n in notes if not n.endswith(AS_CONSECUTIVE)] if in_time else notes + dropped
     if design.intercept is not None and intercept is not None:
         raise InputError("A formula or fitted model settles the intercept. Remove intercept=.")
     intercept = checks.flag(

@@ -7,12 +7,12 @@ from typing import Any, Literal
 from breaktest._base.types import Floats
 from breaktest._data.labels import Labels
 
-Role = Literal["data", "fit", "limit", "reference", "points", "flagged"]
+Role = Literal["data", "fit", "limit", "reference", "points", "flagged", "outlier"]
 
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """Values at `positions`, by default 0, 1, 2 and so on. Outliers are "flagged" points."""
+    """Values at `positions`, by default 0, 1, 2 and so on."""
 
     values: Floats
     positions: Any = None
@@ -34,6 +34,8 @@ class MarkedDate:
     position: float
     interval: tuple[float, float] | None = None
     label: str = "break"
+    kind: str = "level"
+    """Or "slope", "spread" or "possible": each has a line of its own."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +70,8 @@ class Plot:
     legend: Literal["above", "upper right", "best"] | None = "above"
     scale: Literal["linear", "log"] = "linear"
     height: float = 3.2
+    places: Any = None
+    """Where the periods stand on the axis; by default at 0, 1, 2 and so on."""
 
 
 @dataclass(frozen=True)

@@ -27,8 +27,15 @@ _STYLES: dict[Role, dict[str, Any]] = {
     "reference": {"color": _BLACK, "linewidth": 1, "linestyle": ":"},
     "points": {"color": _BLUE, "linestyle": "", "marker": "."},
     "flagged": {"color": _RED, "linestyle": "", "marker": "."},
+    "outlier": {"color": "#dd8452", "linestyle": "", "marker": "o", "fillstyle": "none"},
 }
-_ABOVE = {"loc": "lower right", "bbox_to_anchor": (1, 1), "ncols": 5, "borderaxespad": 0}
+_DATES = {
+    "level": (_RED, "-"),
+    "slope": ("#2e8b57", "--"),
+    "spread": ("#8172b3", "-."),
+    "possible": ("#777777", ":"),
+}
+_ABOVE = {"loc": "lower right", "bbox_to_anchor": (1, 1), "ncols": 7, "borderaxespad": 0}
 _WIDTH_INCHES, _WIDTH_CHARACTERS = 9, 105  # the same width, in tick labels of 8 points
 _MOST_POINTS = 4000  # over three to a pixel of a saved figure
 
@@ -61,7 +68,7 @@ def _draw_plot(axes: Any, plot: Plot, room: int) -> None:
     for mark in plot.marks:
         _DRAWERS[type(mark)](axes, mark)
     if plot.periods is not None:
-        _label_periods(axes, plot.periods, room)
+        _label_periods(axes, plot.periods, room, plot.places)
     axes.set_title(_short(plot.title, room), loc="left", fontsize=10, **_AS_TEXT)
     axes.set_xlabel(_short(plot.x_label), fontsize=9, **_AS_TEXT)
     axes.set_ylabel(_short(plot.y_label), fontsize=9, **_AS_TEXT)
@@ -80,7 +87,7 @@ def _short(text: str, length: int = 40) -> str:
     return text if len(text) <= length else text[: length - 1] + "…"
 
 
-def _label_periods(axes: Any, periods: Labels, room: int) -> None:
+def _label_periods(axes: Any, periods: Labels, room: int, places: Any) -> None:
     """Periods stand at their positions, as the tests see them. `room` is in characters."""
     n, first, last = len(periods), periods[0], periods[len(periods) - 1]
     longest = max(len(_short(periods.text(t), 20)) for t in (0, n // 2, n - 1))
@@ -94,8 +101,20 @@ def _label_periods(axes: Any, periods: Labels, room: int) -> None:
     locator = MaxNLocator(min(count, 10), steps=steps, integer=True)
     ticks = [round(t) - origin for t in locator.tick_values(origin, origin + n - 1)]
     ticks = [t for t in ticks if 0 <= t < n]
-    axes.set_xticks(ticks, [_short(periods.text(t), 20) for t in ticks], **_AS_TEXT)
-    axes.set_xlim(-0.5, n - 0.5)
+    at, end = ticks, n - 1
+    if places is not None and not np.array_equal(places, range(n)):
+        end = places[-1]
+        ticks = _spaced_rows(places, end / min(count, 8))
+        at = places[ticks]
+    axes.set_xticks(at, [_short(periods.text(t), 20) for t in ticks], **_AS_TEXT)
+    axes.set_xlim(-0.5, end + 0.5)
+
+
+def _spaced_rows(places: Any, distance: float) -> list[int]:
+    rows = [0]
+    while (row := int(np.searchsorted(places, places[rows[-1]] + distance))) < len(places):
+        rows.append(row)
+    return rows
 
 
 def _draw_curve(axes: Any, curve: Curve) -> None:
@@ -115,10 +134,11 @@ def _draw_level(axes: Any, level: Level) -> None:
 
 
 def _draw_date(axes: Any, date: MarkedDate) -> None:
-    axes.axvline(date.position, color=_RED, linewidth=1.2, label=date.label)
+    color, line = _DATES[date.kind]
+    axes.axvline(date.position, color=color, linestyle=line, linewidth=1.2, label=date.label)
     if date.interval:
         low, high = date.interval  # widened, so that an interval of one date shows
-        style = {"color": _RED, "alpha": 0.15, "linewidth": 0}
+        style = {"color": color, "alpha": 0.15, "linewidth": 0}
         axes.axvspan(low - 0.25, high + 0.25, label="95% interval", **style)
 
 

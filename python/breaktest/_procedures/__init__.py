@@ -6,6 +6,7 @@ from typing import Any
 
 HOMES = {
     "autoregression_test": "autoregression.test",
+    "detect": "detection.detect",
     "estimate_panel_break": "short_panel.estimators",
     "find_breaks": "dating.series",
     "find_panel_breaks": "dating.panel",

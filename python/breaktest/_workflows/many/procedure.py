@@ -16,7 +16,7 @@ from breaktest._data.containers import detached
 from breaktest._data.table import Column
 from breaktest._procedures import load_procedure
 
-TESTS = ("short_panel", "long_panel", "regression", "autoregression")
+TESTS = ("detect", "short_panel", "long_panel", "regression", "autoregression")
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,8 @@ class Procedure:
             return cls.of(test.func, {**test.keywords, **options})
         if not callable(test):
             name = test.replace("-", "_").removesuffix("_test") if isinstance(test, str) else test
-            test = load_procedure(checks.choice("test", name, TESTS) + "_test")
+            name = checks.choice("test", name, TESTS)
+            test = load_procedure(name if name == "detect" else f"{name}_test")
         parameters = inspect.signature(test).parameters
         takes_any = any(each.kind == each.VAR_KEYWORD for each in parameters.values())
         return cls(test, dict(options), frozenset(parameters), takes_any)

@@ -14,6 +14,7 @@ from breaktest._data.containers import reading_notes
 from breaktest._data.labels import label_text
 from breaktest._numerics import core
 from breaktest._numerics.inference import ENOUGH, AtMost, resolve_seed
+from breaktest._results.detection import Detection
 from breaktest._results.screening import Screening, ScreeningRow
 from breaktest._workflows.many.jobs import Runner
 from breaktest._workflows.many.procedure import Input, Procedure, derive_seed
@@ -42,7 +43,8 @@ def screen(
     Args:
         data: A mapping from names to inputs, where `(y, x)` is a regression; a frame grouped by
             `by`; or a wide frame with a series in each column.
-        test: "regression", "autoregression", "short_panel" or "long_panel", or the function.
+        test: "detect", "regression", "autoregression", "short_panel" or "long_panel"; or the
+            function.
         by: The column, or columns, that tell the groups apart.
         executor: A `concurrent.futures.Executor` or a Dask client; by default local threads.
         alpha: The expected share of false discoveries among all discoveries.
@@ -114,15 +116,18 @@ class _Job:
             return ScreeningRow(name, error=str(error))
         except Exception as error:  # one odd series must not cost the others their answers
             return ScreeningRow(name, error=f"{type(error).__name__}: {error}")
-        if not hasattr(result, "null_distribution"):
+        if isinstance(result, Detection):
+            spent = result.settings["n_resamples"]
+        elif hasattr(result, "null_distribution"):
+            spent = 0 if result.null_distribution is None else len(result.null_distribution)
+        else:
             raise InputError(f"{self.procedure.name} gives no single p-value. Screen with a test.")
-        replicates = result.null_distribution
         return ScreeningRow(
             name,
             result.statistic,
             result.pvalue,
             breaks=result.breaks,
-            n_resamples=0 if replicates is None else len(replicates),
+            n_resamples=spent,
             seed=seed,
             notes=result.notes,
         )

@@ -1,0 +1,1 @@
+"""Detection: the breaks that remain once season, trend, drift and outliers are allowed for."""
