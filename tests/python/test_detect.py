@@ -275,8 +275,8 @@ def test_a_recorded_seed_repeats_the_run():
 def test_the_figure_shows_the_fit_the_break_and_the_outlier():
     figure = detect(SALES + 40 * (np.arange(120) == 90), time=MONTHS).plot()
     lines = {line.get_label(): line for line in figure.axes[0].lines}
-    assert lines.keys() == {"observed", "fit", "outlier", "change of level"}
-    assert (lines["outlier"].get_xdata()[0], lines["change of level"].get_xdata()[0]) == (90, 69.5)
+    assert lines.keys() == {"observed", "fit", "outlier", "new level"}
+    assert (lines["outlier"].get_xdata()[0], lines["new level"].get_xdata()[0]) == (90, 69.5)
 
 
 def test_labels_stay_text_in_html():

@@ -35,7 +35,7 @@ _DATES = {
     "spread": ("#8172b3", "-."),
     "possible": ("#777777", ":"),
 }
-_ABOVE = {"loc": "lower right", "bbox_to_anchor": (1, 1), "ncols": 7, "borderaxespad": 0}
+_ABOVE = {"loc": "lower right", "bbox_to_anchor": (1, 1), "ncols": 8, "borderaxespad": 0}
 _WIDTH_INCHES, _WIDTH_CHARACTERS = 9, 105  # the same width, in tick labels of 8 points
 _MOST_POINTS = 4000  # over three to a pixel of a saved figure
 

@@ -56,7 +56,7 @@ def _date(found: DetectedBreak, places: Any, is_sure: bool) -> MarkedDate:
         return float(places[index - 1] + places[index]) / 2
 
     ends = found.interval and (between(found.interval[0]), between(found.interval[1]))
-    label = f"change of {found.kind}" if is_sure else "possible break"
+    label = f"new {found.kind}" if is_sure else "possible break"
     return MarkedDate(between(found.index), ends, label, found.kind if is_sure else "possible")
 
 
