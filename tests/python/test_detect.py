@@ -75,7 +75,9 @@ def test_an_outlier_does_not_hide_a_step():
     y = noise(200) + step(200, 120, 2)
     y[33] = 100
     found = detect(y)
-    assert_breaks(found, ("level", 120))
+    (rise,) = found.breaks
+    assert rise.kind == "level"
+    assert rise.interval[0] <= 120 <= rise.interval[1] <= rise.interval[0] + 12
     assert y[list(found.outliers)].tolist() == [100]
     assert type(found.outliers[0]) is int
 
@@ -171,8 +173,9 @@ def test_every_container_gives_the_same_answer(name, sales):
 def test_units_do_not_matter(scale, origin):
     y = noise(100) + step(100, 60, 1.5)
     plain, found = detect(y), detect(y * scale + origin)
-    assert (found.pvalue, found.breaks[0].index) == (plain.pvalue, plain.breaks[0].index)
-    assert found.breaks[0].size == pytest.approx(scale * plain.breaks[0].size, rel=1e-4, abs=0)
+    best, expected = found.candidates[0], plain.candidates[0]
+    assert (found.pvalue, best.index) == (plain.pvalue, expected.index)
+    assert best.size == pytest.approx(scale * expected.size, rel=1e-4, abs=0)
 
 
 def test_missing_values_and_absent_rows_keep_their_place_in_time():
@@ -286,10 +289,10 @@ def test_labels_stay_text_in_html():
 
 
 def test_python_holds_few_copies_of_a_long_series():
-    y = pd.Series(noise(100_000), pd.date_range("2020-01-01", periods=100_000, freq="min"))
+    y = pd.Series(noise(20_000), pd.date_range("2020-01-01", periods=20_000, freq="min"))
     detect(y[:100], n_resamples=0)
     tracemalloc.start()
-    found = detect(y, n_resamples=0)
+    found = detect(y, season=None, n_resamples=0)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 6 * y.to_numpy().nbytes

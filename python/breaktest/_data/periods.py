@@ -100,8 +100,7 @@ def _from_dates(dates: list[Any]) -> Timeline:
 
 def _in_zone(clock: Any, universal: Any) -> Timeline:
     """Days go by the local clock, which keeps them even in summer time. Hours go by UTC."""
-    is_daily = len(clock) > 2 and np.ptp(clock - clock.astype("datetime64[D]")) == 0
-    if is_daily or universal is clock:
+    if universal is clock or (len(clock) > 2 and np.ptp(clock - clock.astype("M8[D]")) == 0):
         return Timeline(clock, True)
     return Timeline(universal, True, clock=clock)
 
@@ -143,7 +142,7 @@ def _from_text(texts: list[str], name: str | None) -> Timeline | None:
 
 def _gaps(keys: Any) -> Any:
     """Positions in sorted keys after which an otherwise regular series skips a step."""
-    if keys.dtype.kind == "M" and len(keys) > 1:
+    if keys.dtype.kind == "M" and len(keys) > 1 and _are_days_apart(keys):
         days = keys.astype("datetime64[D]")
         if np.diff(days).astype(int).min() >= 26:
             keys = days.astype("datetime64[M]")
@@ -152,10 +151,16 @@ def _gaps(keys: Any) -> Any:
     steps = np.diff(keys).astype(float)
     if len(steps) < 2 or steps.min() <= 0:
         return []
-    multiples = steps / steps.min()
-    skips = multiples > 1.5
-    regular = skips.mean() <= 0.34 and np.abs(multiples - multiples.round()).max() < 0.05
+    steps /= steps.min()  # in place, for the sake of long series
+    skips = steps > 1.5
+    steps -= steps.round()
+    regular = skips.mean() <= 0.34 and max(steps.max(), -steps.min()) < 0.05
     return np.flatnonzero(skips) if regular else []
+
+
+def _are_days_apart(keys: Any) -> bool:
+    unit = np.datetime_data(keys.dtype)[0]
+    return unit in "YM" or bool(np.diff(keys).min() >= np.timedelta64(1, "D"))
 
 
 def gap_notes(sorted_keys: Any, labels: Labels) -> list[str]:

@@ -73,8 +73,8 @@ class Detection(Report):
         (top,) = words.strongest(self.candidates, 1)
         return (
             f"Unclear: there may be a break {break_text(top)}.",
-            f"There {words.change_text(top, unit)}, but the series wanders enough to do that by "
-            "itself. If you know that it does not drift, say so with the background option.",
+            f"At that point {words.change_text(top, unit)}, but the series wanders enough to do "
+            "that by itself. If you know that it does not drift, set the background option.",
         )
 
     def _evidence(self) -> str:
@@ -115,7 +115,7 @@ class Detection(Report):
             self._context,
             self.components,
             self.settings["transform"] == "log",
-            self.candidates if is_close else self.breaks,
+            words.strongest(self.candidates, 1) if is_close else self.breaks,
             self.outliers,
             are_sure=not is_close,
         )
