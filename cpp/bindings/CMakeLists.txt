@@ -4,6 +4,7 @@ find_package(pybind11 CONFIG REQUIRED)
 pybind11_add_module(_core NO_EXTRAS
   dating.cpp
   detect.cpp
+  detect_parts.cpp
   limits.cpp
   long_panel.cpp
   module.cpp
@@ -11,6 +12,9 @@ pybind11_add_module(_core NO_EXTRAS
   series.cpp
   short_panel.cpp)
 target_link_libraries(_core PRIVATE breaktest::core)
+# detect_parts.cpp reaches behind the public headers.
+target_include_directories(_core PRIVATE ../src)
+target_compile_definitions(_core PRIVATE $<TARGET_PROPERTY:breaktest_core,COMPILE_DEFINITIONS>)
 # The bindings only convert and call, so a quick build matters more than fast code.
 target_compile_options(_core PRIVATE $<$<CONFIG:Release>:-Og>)
 set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)

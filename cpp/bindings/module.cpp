@@ -31,5 +31,6 @@ PYBIND11_MODULE(_core, module) {
     bindings::bind_series(module);
     bindings::bind_dating(module);
     bindings::bind_detect(module);
+    bindings::bind_detect_parts(module);
     bindings::bind_limits(module);
 }
