@@ -3,6 +3,7 @@ find_package(Threads REQUIRED)
 add_executable(breaktest_tests
   main.cpp
   test_dating.cpp
+  test_detect.cpp
   test_driver.cpp
   test_long_panel.cpp
   test_series.cpp
