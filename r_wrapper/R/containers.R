@@ -44,6 +44,8 @@ times_of <- function(x) {
     layout <- if (frequency == 4) "%.0fQ%.0f" else "%.0f-%02.0f"
     attr(times, "label_text") <- sprintf(layout, steps %/% frequency, steps %% frequency + 1)
   }
+  # Python finds the season in times that it takes for years. Other times need it told.
+  if (frequency >= 2 && (min(times) < 1500 || max(times) > 2200)) attr(times, "cycle") <- frequency
   times
 }
 

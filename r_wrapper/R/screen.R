@@ -8,8 +8,8 @@
 #' @inheritParams short_panel_test
 #' @param data A named list of inputs to the test; a data frame, grouped by `by`; or a matrix,
 #'   multivariate `ts` or wide data frame with a series in each column.
-#' @param test `"regression"`, `"autoregression"`, `"short_panel"` or `"long_panel"`, or the
-#'   function.
+#' @param test `"detect"`, `"regression"`, `"autoregression"`, `"short_panel"` or `"long_panel"`,
+#'   or the function.
 #' @param by The column, or columns, that tell the groups apart.
 #' @param alpha The expected share of false discoveries among all discoveries.
 #' @param fdr `"bh"`, or `"by"` for any dependence among the series.
@@ -31,10 +31,10 @@ screen <- function(data, test, by = NULL, alpha = 0.05, fdr = "bh", n_resamples 
   columns <- more[about_data]
   parts <- split_inputs(data, by, columns, is_panel)
   inputs <- lapply(parts, function(part) {
-    tryCatch(
-      read_part(part, columns, is_panel, test, more[["missing"]]),
-      breaktest_input_error = function(error) list(error = conditionMessage(error))
-    )
+    tryCatch({
+      input <- read_part(part, columns, is_panel, test, more[["missing"]])
+      if (test == "detect") for_detect(input, more) else input
+    }, breaktest_input_error = function(error) list(error = conditionMessage(error)))
   })
   options <- c(caller_options(c("data", "by")), pack_options(more[!about_data]))
   packed <- lapply(inputs, function(input) {
@@ -47,10 +47,13 @@ screen <- function(data, test, by = NULL, alpha = 0.05, fdr = "bh", n_resamples 
 series_columns <- c("value", "y", "formula", "x", "time")
 
 test_name <- function(test) {
-  for (name in paste0(c("short_panel", "long_panel", "regression", "autoregression"), "_test")) {
+  tests <- paste0(c("short_panel", "long_panel", "regression", "autoregression"), "_test")
+  for (name in c("detect", tests)) {
     if (identical(test, get(name))) return(name)
   }
-  if (!is.character(test) || length(test) != 1) abort("test must be one of the four tests.")
+  if (!is.character(test) || length(test) != 1 || is.na(test)) {
+    abort("test must be detect or one of the four tests.")
+  }
   test
 }
 

@@ -21,8 +21,8 @@ screen(
 \item{data}{A named list of inputs to the test; a data frame, grouped by \code{by}; or a matrix,
 multivariate \code{ts} or wide data frame with a series in each column.}
 
-\item{test}{\code{"regression"}, \code{"autoregression"}, \code{"short_panel"} or \code{"long_panel"}, or the
-function.}
+\item{test}{\code{"detect"}, \code{"regression"}, \code{"autoregression"}, \code{"short_panel"} or \code{"long_panel"},
+or the function.}
 
 \item{by}{The column, or columns, that tell the groups apart.}
 

@@ -1,0 +1,125 @@
+#' Find the breaks in a series
+#'
+#' Finds changes of level, slope and spread, and tells them from seasons, trend, drift, volatility
+#' clusters and outliers. It needs no model, so start here.
+#'
+#' @inheritParams regression_test
+#' @param y A vector; a `ts`, `zoo` or `xts` series; a formula such as `log(sales) ~ 1`; the name of
+#'   a column of `data`; or a data frame, with `value`.
+#' @param value The column of the data frame `y` that holds the series.
+#' @param season `"auto"` takes the seasons that are there, from the dates or else from the data.
+#'   A `ts` that is not dated in years has its frequency as its season, if two cycles fit.
+#'   Or `NULL` for none, a length in periods, or several.
+#' @param transform `"auto"` takes logarithms if they fit better. Or `"log"`, or `NULL`.
+#' @param changes The kinds to look for.
+#' @param background What the series does between breaks, if you know: `"independent"`,
+#'   `"stationary"`, `"trend"` or `"drift"`.
+#' @param missing `"available"` skips gaps, which keep their place in time. `"raise"` refuses them.
+#' @param n_resamples By default as many as the decision needs. 0 gives the penalised fit, without
+#'   p-values.
+#' @param alpha Bounds the chance of reporting any break in a series that has none.
+#' @param x A detection.
+#' @param ... Not used.
+#' @return A plain list of class `breaktest_detection`, which prints its summary.
+#' * `verdict`: `"break"`, `"unclear"` or `"none"`. `p.value` (also `pvalue`) is for any break.
+#' * `breaks`: a data frame with the dates and intervals of a [breaktest_result], and each break's
+#'   `kind`, `size` in the data's units, `percent` under logarithms, `before`, `after`,
+#'   `standard_error` and `pvalue`. `also` names other kinds that change at the same date.
+#' * `candidates`: the breaks, or else the best date that was not significant.
+#' * `outliers`: the positions in time order, from 1, of the values that were set aside.
+#' * `components`: a data frame of `time`, `season`, `trend`, `steps` and `rest`. The last four add
+#'   up to the series, or to its logarithm if `settings$transform` is `"log"`.
+#' * `background` in words, `settings` and `notes`.
+#' @examplesIf breaktest_available()
+#' found <- detect(Nile, seed = 1)
+#' found
+#' found$breaks
+#' plot(found)
+#' @export
+detect <- function(y, data = NULL, time = NULL, value = NULL, season = "auto", transform = "auto",
+                   changes = c("level", "slope", "spread"), background = "auto",
+                   missing = "available", n_resamples = NULL, alpha = 0.05, seed = NULL,
+                   workers = NULL, progress = NULL) {
+  name <- describe(substitute(y))
+  if (!is.null(value) && !is.null(data)) abort("value names a column of y. Remove data.")
+  input <- if (is.null(value)) {
+    read_series(y, NULL, data, time, name, missing)
+  } else {
+    read_series(value, NULL, y, time, name, missing)
+  }
+  input <- for_detect(input, list(season = season, transform = transform))
+  options <- caller_options(c(series_arguments, "value"))
+  found <- call_python("detect_series", input$arguments, merge_options(input, options))
+  as_detection(found, input, name)
+}
+
+# `given` holds the user's options, among which NULL means "none" and so must reach Python.
+for_detect <- function(input, given) {
+  if (!is.null(input$options[["x"]])) {
+    abort("detect takes one series, without regressors. For a regression, use find_breaks().")
+  }
+  input$options$intercept <- NULL
+  for (name in intersect(c("season", "transform"), names(given))) {
+    if (is.null(given[[name]])) input$options[name] <- list(NULL)
+  }
+  times <- input$time[[1]]
+  cycle <- attr(times, "cycle")
+  is_auto <- !"season" %in% names(given) || identical(given[["season"]], "auto")
+  if (is_auto && !is.null(cycle) && length(times) >= 2 * cycle) input$options$season <- cycle
+  input
+}
+
+as_detection <- function(found, input, data_name) {
+  periods <- found$view$periods <- own_labels(found$view$periods, input$time)
+  found[c("breaks", "candidates")] <- lapply(found[c("breaks", "candidates")], function(breaks) {
+    dates <- breaks_frame(breaks, periods)
+    data.frame(
+      dates[1:3], kind = as.character(breaks$kind), breaks$figures, dates[-(1:3)],
+      also = as.character(breaks$also), gradual = as.logical(breaks$gradual)
+    )
+  })
+  found$outliers <- as.integer(found$outliers)
+  found$components <- data.frame(time = periods, found$components)
+  found$settings$season <- as.numeric(found$settings$season)
+  found$notes <- as.character(unlist(found$notes))
+  found[c("pvalue", "p.value")] <- if (is.null(found$pvalue)) NA_real_ else found$pvalue
+  found[c("method", "data.name")] <- list(found$words$title, data_name)
+  structure(found, class = c("breaktest_detection", "breaktest"))
+}
+
+#' @rdname detect
+#' @export
+print.breaktest_detection <- function(x, ...) {
+  print(summary(x))
+  invisible(x)
+}
+
+#' @rdname detect
+#' @export
+plot.breaktest_detection <- function(x, ...) {
+  parts <- x$components
+  in_units <- if (identical(x$settings$transform, "log")) exp else identity
+  fit <- in_units(parts$trend + parts$steps)
+  panels <- list(Data = x$view$observed)
+  if (length(x$settings$season) > 0) {
+    panels[["Without the season"]] <- in_units(parts$trend + parts$steps + parts$rest)
+  }
+  old <- graphics::par(mfrow = c(length(panels), 1), mar = c(3, 4, 3.5, 1))
+  on.exit(graphics::par(old))
+  for (title in names(panels)) plot_detected(x, panels[[title]], fit, title)
+  invisible(x)
+}
+
+plot_detected <- function(x, values, fit, title) {
+  open_panel(x, c(values, fit), title, x$view$name)
+  graphics::lines(values, col = colours[["data"]])
+  # The fit is not joined across a step.
+  steps <- x$breaks$index[grepl("level", paste(x$breaks$kind, x$breaks$also))]
+  for (rows in split(seq_along(fit), findInterval(seq_along(fit), steps + 1))) {
+    graphics::lines(rows, fit[rows], col = colours[["fit"]], lwd = 2)
+  }
+  graphics::points(x$outliers, values[x$outliers], col = colours[["alert"]])
+  if (nrow(x$breaks) > 0) {
+    graphics::mtext(x$breaks$kind, at = x$breaks$index + 0.5, col = colours[["alert"]], cex = 0.8)
+  }
+}

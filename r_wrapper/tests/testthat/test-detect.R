@@ -1,0 +1,96 @@
+stepped <- function(n = 96, period = 12) {
+  set.seed(1)
+  rnorm(n) + 6 * (seq_len(n) > 50) + 8 * (seq_len(n) %% period == 0)
+}
+
+test_that("the Nile has one break, after 1898", {
+  needs_python()
+  found <- quietly(detect(Nile, seed = 1))
+  expect_identical(found$verdict, "break")
+  expect_equal(found$breaks[c("index", "last_before", "kind")],
+               data.frame(index = 28, last_before = 1898, kind = "level"))
+  expect_equal(found$breaks$size, mean(Nile[29:100]) - mean(Nile[1:28]), tolerance = 0.1)
+  expect_lt(found$breaks$pvalue, 0.05)
+  expect_output(print(found), "Break found.*1898")
+  expect_identical(as.data.frame(found), found$breaks)
+  expect_false(holds_python(found))
+})
+
+test_that("a ts gives its season, whatever its start", {
+  needs_python()
+  for (start in c(1, 2001)) {
+    for (frequency in c(4, 7, 12)) {
+      y <- ts(stepped(period = frequency), start = start, frequency = frequency)
+      found <- quietly(detect(y, seed = 1))
+      expect_equal(found$settings$season, frequency)
+      expect_equal(found$breaks$last_before, time(y)[50])
+    }
+  }
+  y <- ts(stepped(), frequency = 24)
+  expect_equal(quietly(detect(y, seed = 1))$settings$season, 24)
+  expect_equal(quietly(detect(y, season = c(5, 12), seed = 1))$settings$season, c(5, 12))
+  expect_length(quietly(detect(y, season = NULL, seed = 1))$settings$season, 0)
+})
+
+test_that("every container gives the same detection, in its own time class", {
+  needs_python()
+  skip_if_not_installed("xts")
+  month <- seq(as.Date("2015-01-01"), by = "month", length.out = 96)
+  frame <- data.frame(month, sales = stepped())
+  expected <- quietly(detect("sales", frame, "month", seed = 1))
+  expect_identical(expected$breaks$last_before, month[50])
+  others <- quietly(list(
+    detect(frame[96:1, ], time = "month", value = "sales", seed = 1),
+    detect(sales ~ 1, frame, "month", seed = 1),
+    detect(zoo::zoo(frame$sales, month), seed = 1),
+    detect(xts::xts(frame$sales, month), seed = 1)
+  ))
+  for (found in others) expect_equal(found$breaks, expected$breaks, ignore_attr = TRUE)
+})
+
+test_that("outliers count from 1, gaps keep their place, and the components add up", {
+  needs_python()
+  y <- replace(stepped(), c(5, 20), c(NA, 40))
+  found <- quietly(detect(y, seed = 1))
+  expect_identical(found$outliers, 20L)
+  expect_identical(found$breaks$index, 50L)
+  expect_equal(rowSums(found$components[c("season", "trend", "steps", "rest")]), y)
+  expect_error(detect(y, missing = "raise"), class = "breaktest_input_error")
+})
+
+test_that("logarithms can be refused, and p-values skipped", {
+  needs_python()
+  expect_identical(quietly(detect(AirPassengers, n_resamples = 0))$settings$transform, "log")
+  found <- quietly(detect(AirPassengers, transform = NULL, n_resamples = 0))
+  expect_null(found$settings$transform)
+  expect_identical(found$p.value, NA_real_)
+})
+
+test_that("a detection is plotted, with or without breaks", {
+  needs_python()
+  set.seed(1)
+  calm <- quietly(detect(rnorm(60), seed = 1))
+  broken <- quietly(detect(stepped(), seed = 1))
+  expect_identical(calm$verdict, "none")
+  expect_identical(lapply(calm$breaks, class), lapply(broken$breaks, class))
+  grDevices::pdf(NULL)
+  on.exit(grDevices::dev.off())
+  for (found in list(calm, broken)) expect_silent(plot(found))
+})
+
+test_that("detect refuses bad input", {
+  needs_python()
+  expect_error(detect(1:5), "8", class = "breaktest_input_error")
+  expect_error(detect(rep(1, 30)), "constant", class = "breaktest_input_error")
+  expect_error(detect(Nile, season = 80), "two full cycles", class = "breaktest_input_error")
+  expect_error(detect(dist ~ speed, cars), "regressors", class = "breaktest_input_error")
+})
+
+test_that("a screen can detect", {
+  needs_python()
+  y <- ts(cbind(broken = stepped(), calm = stepped() - 6 * (1:96 > 50)), frequency = 12)
+  found <- quietly(screen(y, "detect", seed = 1))
+  expect_identical(found$reject, c(TRUE, FALSE))
+  expect_identical(found$breaks[[1]], 50L)
+  expect_identical(quietly(screen(y, detect, seed = 1)), found)
+})
