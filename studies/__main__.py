@@ -10,7 +10,7 @@ from benchmarks.pages import DOCS, fill
 
 from .lab import Lab
 
-NAMES = ["defaults", "short_panels", "autoregressions", "regressions", "long_panels"]
+NAMES = ["detect", "defaults", "short_panels", "autoregressions", "regressions", "long_panels"]
 
 
 def main() -> None:
