@@ -1,13 +1,13 @@
 """Runs every benchmark beside its peer, and writes the tables of docs/speed.md.
 
-With names, it runs only those families' races, and prints them.
+With names, it runs only those families' races, and rewrites only their rows.
 """
 
 import os
 import sys
 from importlib import import_module
 
-FAMILIES = ["short_panel", "long_panel", "regression", "dating", "files"]
+FAMILIES = ["detect", "short_panel", "long_panel", "regression", "dating", "files"]
 
 # Peers get one thread too. This must precede the import of NumPy.
 os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", POLARS_MAX_THREADS="1")
@@ -15,13 +15,14 @@ os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", POLARS_MAX_THRE
 
 def main() -> None:
     from . import kernels, tables
-    from .pages import DOCS, fill
+    from .pages import DOCS, fill, update_rows
 
     if unknown := set(sys.argv[1:]) - set(FAMILIES):
         raise SystemExit(f"{unknown.pop()} is not one of {', '.join(FAMILIES)}.")
     families = [import_module(f"benchmarks.{name}") for name in sys.argv[1:] or FAMILIES]
     if sys.argv[1:]:
-        print(tables.races(families))
+        print(text := tables.races(families))
+        update_rows(DOCS / "speed.md", "races", text, key_columns=(0, 2))
         return
     for name, make in {
         "races": lambda: tables.races(families),
