@@ -15,14 +15,15 @@ os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", POLARS_MAX_THRE
 
 def main() -> None:
     from . import kernels, tables
-    from .pages import DOCS, fill, update_rows
+    from .pages import DOCS, fill, read_section
 
     if unknown := set(sys.argv[1:]) - set(FAMILIES):
         raise SystemExit(f"{unknown.pop()} is not one of {', '.join(FAMILIES)}.")
     families = [import_module(f"benchmarks.{name}") for name in sys.argv[1:] or FAMILIES]
+    page = DOCS / "speed.md"
     if sys.argv[1:]:
         print(text := tables.races(families))
-        update_rows(DOCS / "speed.md", "races", text, key_columns=(0, 2))
+        fill(page, "races", tables.merged_races(read_section(page, "races"), text))
         return
     for name, make in {
         "races": lambda: tables.races(families),
@@ -31,7 +32,7 @@ def main() -> None:
         "scaling": lambda: tables.scaling(families),
     }.items():
         print(text := make(), end="\n\n", flush=True)
-        fill(DOCS / "speed.md", name, text)
+        fill(page, name, text)
 
 
 main()

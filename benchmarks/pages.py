@@ -22,16 +22,12 @@ def fill(page: Path, name: str, text: str) -> None:
     page.write_text(filled)
 
 
-def update_rows(page: Path, name: str, text: str, key_columns: Sequence[int]) -> None:
-    """Puts the rows of the table in `text` in place of those with their keys, or at the end."""
+def read_section(page: Path, name: str) -> str:
+    return page.read_text().partition(f"<!-- {name} -->")[2].partition(f"<!-- /{name} -->")[0]
 
-    def split(section: str) -> tuple[str, dict[tuple[str, ...], str]]:
-        head, _, rows = section.strip().partition("--- |\n")
-        keyed = {tuple(row.split(" | ")[i] for i in key_columns): row for row in rows.splitlines()}
-        return f"{head}--- |", keyed
 
-    section = page.read_text().partition(f"<!-- {name} -->")[2].partition(f"<!-- /{name} -->")[0]
-    (old_head, old_rows), (head, rows) = split(section), split(text)
-    if head != old_head:
-        raise SystemExit(f"{page} was measured on another CPU. To rewrite it, run every benchmark.")
-    fill(page, name, "\n".join([head, *(old_rows | rows).values()]))
+def read_table(text: str) -> tuple[str, list[dict[str, str]]]:
+    """The words above a table, and its rows by column."""
+    caption, bar, rest = text.strip().partition("| ")
+    header, _, *rows = (line[2:-2].split(" | ") for line in (bar + rest).splitlines())
+    return caption.strip(), [dict(zip(header, row, strict=True)) for row in rows]

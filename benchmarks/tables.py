@@ -7,7 +7,7 @@ from types import ModuleType
 
 from breaktest import _core
 
-from .pages import table
+from .pages import read_table, table
 from .timing import run_race, time_and_memory
 
 
@@ -32,6 +32,18 @@ def races(families: list[ModuleType]) -> str:
             shown = [times(ratios[isa]) for isa in isas]
             rows.append([race.job, f"{1000 * ours:,.1f}", race.peer_name, *shown, target])
     return f"{machine()}\n\n" + table(["Job", "Our ms", "Peer", *isas, "Aim"], rows)
+
+
+def merged_races(old: str, new: str) -> str:
+    """The old table, with the new rows in place of those for the same job and peer."""
+    (old_machine, old_rows), (new_machine, new_rows) = read_table(old), read_table(new)
+    if new_machine != old_machine:
+        for row in new_rows:
+            row["Our ms"] += f" ({new_machine.removeprefix('Measured ').rstrip('.')})"
+    rows = {(row["Job"], row["Peer"]): row for row in old_rows + new_rows}
+    header = [*dict.fromkeys(name for row in rows.values() for name in row if name != "Aim"), "Aim"]
+    cells = ([row.get(name, "") for name in header] for row in rows.values())
+    return f"{old_machine}\n\n{table(header, cells)}"
 
 
 def scaling(families: list[ModuleType]) -> str:
