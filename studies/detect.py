@@ -3,7 +3,6 @@
 import zlib
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import partial
 from itertools import chain
 
 import breaktest as bt
@@ -15,13 +14,13 @@ from .lab import Lab, Sections, share
 from .scenarios import CALENDAR, MONTHLY, dates
 
 MONTHS = 120
-RUNS = 200
+RUNS = 100
 MOST_ALARMS = 0.07
 LEAST_COVERAGE = 0.92
 # Long series take longer, so they get fewer runs.
-RUNS_BY_LENGTH = {25: 50, 60: 50, MONTHS: RUNS, 500: 20, 2000: 5}
+RUNS_BY_LENGTH = {25: 30, 60: 30, MONTHS: RUNS, 500: 10, 2000: 3}
 CALENDAR_LENGTHS = {"D": 1096, "W": 260, "h": 1008}
-CALENDAR_RUNS = 50
+CALENDAR_RUNS = 30
 
 
 @dataclass(frozen=True)
@@ -105,7 +104,7 @@ def findings(case: Case, runs: int) -> list[tuple[bool, bool, bool, float]]:
 
 def measure(lab: Lab, outcome: Callable, runs: dict[Case, int]) -> dict[Case, np.ndarray]:
     jobs = [
-        lab.executor.submit(partial(outcome, case, max(round(count * lab.scale), 1)))
+        lab.executor.submit(outcome, case, max(round(count * lab.scale), 1))
         for case, count in runs.items()
     ]
     return {case: np.array(job.result()) for case, job in zip(runs, jobs, strict=True)}
@@ -129,7 +128,11 @@ def false_alarms(lab: Lab) -> str:
     for n in RUNS_BY_LENGTH:
         counts = {name: found[Case(name, n=n)] for name in MONTHLY}
         worst = sorted(counts, key=lambda name: -counts[name].sum())[:2]
-        shown = [f"{name}: {counts[name].sum()} of {len(counts[name])}" for name in worst]
+        shown = [
+            f"{name}: {counts[name].sum()} of {len(counts[name])}"
+            for name in worst
+            if counts[name].any()
+        ]
         pooled = np.concatenate(list(counts.values()))
         by_length.append([f"{n:,}", f"{len(pooled):,}", alarm_rate(pooled), "; ".join(shown)])
     return "\n\n".join(
@@ -150,6 +153,7 @@ def power(lab: Lab) -> str:
         lines.append(
             [
                 label,
+                len(covered),
                 share(right_kind),
                 marked(dated, dated < case.aim),
                 share(case.aim, 2),
@@ -157,7 +161,7 @@ def power(lab: Lab) -> str:
                 share(extra),
             ]
         )
-    return table(["Break", "Found", "And dated", "Aim", "Covered", "Another break"], lines)
+    return table(["Break", "Runs", "Found", "And dated", "Aim", "Covered", "Another break"], lines)
 
 
 def sections(lab: Lab) -> Sections:

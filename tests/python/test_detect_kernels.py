@@ -95,7 +95,7 @@ def test_the_gain_of_a_further_term_at_every_date(case, isa):
         freedom = len(fit.y) - 1
         for i, kind in enumerate(KINDS):
             allowed = searched(found, kind)
-            share = fit.reductions(kind)[allowed] / fit.squares
+            share = fit.reductions[kind][allowed] / fit.squares
             linear, exact = (
                 np.array(found[key][i])[allowed] for key in ("averaged_gains", "gains")
             )
@@ -124,7 +124,7 @@ def test_gains_are_mixed_over_the_backgrounds(case, isa):
     fits = [dense(case, each) for each in BACKGROUNDS]
     weights = softmax(np.array(found["scores"]) / 2)
     for i, kind in enumerate(KINDS):
-        shares = np.array([fit.reductions(kind) / fit.squares for fit in fits])
+        shares = np.array([fit.reductions[kind] / fit.squares for fit in fits])
         counted = weights * [kind != "slope" or each.trend != "flat" for each in BACKGROUNDS]
         ratios = -(len(fits[0].y) - 1) / 2 * np.log1p(-shares)
         expected = np.exp(logsumexp(ratios, 0, counted[:, None]))[searched(found, kind)]
@@ -139,7 +139,7 @@ def test_the_best_gains_of_a_replicate(case, isa):
     assert_allclose(found["replicate_squares"], [fit.squares for fit in fits], rtol=1e-6)
     for kind in "level", "slope":
         allowed = searched(examine(case, BACKGROUNDS[:1]), kind)
-        expected = [fit.reductions(kind)[allowed].max() for fit in fits]
+        expected = [fit.reductions[kind][allowed].max() for fit in fits]
         assert_allclose(found[f"best_{kind}"], expected, rtol=1e-5)
 
 

@@ -39,7 +39,7 @@ class Background:
             (arma, self.shock * np.r_[np.full(PAST, variances[0]), variances]),
             (elapsed[:, None], (self.trend == "slight") * SLIGHT_RISE / (elapsed[-1] + 1) ** 2),
         ]
-        return sum((loading * variance) @ loading.T for loading, variance in parts)
+        return sum((x * variance) @ x.T for x, variance in parts if np.any(variance))
 
 
 def regressors(times):
@@ -76,8 +76,9 @@ class Fit:
         self.size_variances = np.diag(inverse)[base.shape[1] :]
         self.residual_precision = precision - weighted @ inverse @ weighted.T
         self.squares = self.y @ self.residual_precision @ self.y
+        self.reductions = {kind: self._reductions(kind) for kind in KINDS}
 
-    def reductions(self, kind):
+    def _reductions(self, kind):
         """What one more term of this kind takes off the squares, at each date."""
         weighted = self.residual_precision @ self.columns[kind]
         information = (weighted * self.columns[kind]).sum(0)
