@@ -28,6 +28,7 @@ set(detect_sources
   src/detect/partition.cpp
   src/detect/periodogram.cpp
   src/detect/resampler.cpp
+  src/detect/rivals.cpp
   src/detect/search.cpp
   src/detect/season.cpp
   src/detect/series.cpp

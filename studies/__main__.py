@@ -10,7 +10,15 @@ from benchmarks.pages import DOCS, fill
 
 from .lab import Lab
 
-NAMES = ["detect", "defaults", "short_panels", "autoregressions", "regressions", "long_panels"]
+NAMES = [
+    "detect",
+    "defaults",
+    "verdicts",
+    "short_panels",
+    "autoregressions",
+    "regressions",
+    "long_panels",
+]
 
 
 def main() -> None:

@@ -9,6 +9,7 @@ pybind11_add_module(_core NO_EXTRAS
   long_panel.cpp
   module.cpp
   resampling.cpp
+  rivals.cpp
   series.cpp
   short_panel.cpp)
 target_link_libraries(_core PRIVATE breaktest::core)

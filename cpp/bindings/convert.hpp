@@ -71,5 +71,6 @@ void bind_dating(py::module_& module);
 void bind_detect(py::module_& module);
 void bind_detect_parts(py::module_& module);
 void bind_limits(py::module_& module);
+void bind_rivals(py::module_& module);
 
 }  // namespace bindings

@@ -33,4 +33,5 @@ PYBIND11_MODULE(_core, module) {
     bindings::bind_detect(module);
     bindings::bind_detect_parts(module);
     bindings::bind_limits(module);
+    bindings::bind_rivals(module);
 }

@@ -208,3 +208,29 @@ def examine_detect_model(
     /,
 ) -> dict[str, object]: ...
 def best_steps(y: Floats, penalty: float, /) -> tuple[list[int], float]: ...
+
+class Rival:
+    trend: bool
+    drift: bool
+    keeps_shocks: bool
+    n_outliers: int
+
+class Rivals:
+    n: int
+    block: int
+    season: bool
+    without_breaks: Rival
+    with_breaks: Rival
+    share: float
+    breaks: list[int]
+    gain: float
+    refitted_gain: float
+
+def weigh_rivals(
+    values: Floats,
+    refitted: Floats,
+    dates: list[int],
+    periods: list[float],
+    execution: Execution,
+    /,
+) -> Rivals: ...

@@ -7,6 +7,8 @@
 #' `breaktest_note`.
 #'
 #' @section Elements:
+#' * `verdict`: `"break"`, `"none"`, or `"unclear"` if a rival such as a trend or a season fits about
+#'   as well as a break, or hides one. Printing a result starts with it, in words.
 #' * `statistic`, `p.value` (also `pvalue`), `critical_value`, `alpha` and `reject`.
 #' * `breaks`: a data frame with a row per break found. `index` is the number of observations
 #'   before it; `last_before` and `first_after` are in your own time class. `interval_low` and
@@ -29,10 +31,10 @@ NULL
 #' @rdname breaktest_result
 #' @export
 print.breaktest <- function(x, ...) {
+  writeLines(strwrap(x$words$verdict, exdent = 2))
   if (inherits(x, "htest")) {
     print(structure(unclass(x)[c("statistic", "p.value", "method", "data.name")], class = "htest"))
   }
-  writeLines(strwrap(x$words$verdict, exdent = 2))
   if (!inherits(x, "htest") && nrow(x$breaks) > 0) print(x$breaks)
   writeLines(strwrap(sprintf("Note: %s", x$notes), exdent = 2))
   invisible(x)

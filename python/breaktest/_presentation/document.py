@@ -39,7 +39,7 @@ class Document:
 
     def text(self) -> str:
         width = max(len(name) for name, _ in self.facts) + 2
-        lines = [self.title, "", _wrap(self.verdict), ""]
+        lines = [_wrap(self.verdict), "", self.title]
         lines += [f"  {name:<{width}}{for_console(value)}" for name, value in self.facts]
         for listing in self.listings:
             lines += ["", for_console(listing.caption), *listing.lines()]

@@ -56,6 +56,7 @@ def _report(report: Report) -> dict[str, Any]:
     notes = tuple(map(in_r_terms, vars(report)["notes"]))
     document = dataclasses.replace(report._document(), notes=notes)
     fields = {name.lstrip("_"): value for name, value in vars(report).items()}
+    fields.pop("doubt", None)  # the words hold it
     for name, columns in ("breaks", _breaks), ("candidates", _breaks), ("segments", _segments):
         if name in fields:
             fields[name] = columns(fields[name])

@@ -8,6 +8,7 @@ from typing import Any
 from breaktest._base.errors import count_of
 from breaktest._base.types import Floats, Integers
 from breaktest._numerics.inference import Decision
+from breaktest._numerics.rivals import Doubt
 from breaktest._presentation.chart import Chart, Histogram, Level, Plot
 from breaktest._presentation.document import Document
 from breaktest._presentation.wording import interval_text, number_text, pvalue_text
@@ -16,6 +17,7 @@ from .charts import breaks_chart, path_plot
 from .parts import Break, Segment, UnitShifts, View
 from .report import Report
 from .summary import NOT_PROOF, break_text, data_text, segment_listing, subsample_listing
+from .verdicts import doubt_text, verdict_of
 
 _TITLES = {
     "short_panel": "Short-panel test for a common break",
@@ -45,6 +47,8 @@ class Result(Report):
         settings: Every option, as resolved.
         details: Further figures that belong to one statistic.
         notes: What to know before trusting the result.
+        verdict: "break"; "none"; or "unclear", if a rival such as a trend fits about as well as the
+            break, or hides one. Rivals are checked for the default tests of a series.
     """
 
     __module__ = "breaktest"
@@ -65,16 +69,27 @@ class Result(Report):
     details: dict[str, Any]
     notes: tuple[str, ...]
     _view: View = field(repr=False)
+    verdict: str = ""
+    _doubt: str = field(default="", repr=False)
+
+    def __post_init__(self) -> None:
+        if not self.verdict:
+            vars(self).update(verdict=verdict_of(self.reject), _doubt="")
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        self.__post_init__()  # it may have been stored without a verdict
 
     def _verdict_text(self) -> str:
+        if self.verdict == "unclear":
+            return self._doubt
         level = f"{100 * self.alpha:g}%"
         if not self.reject:
             blind = " Shifts of opposite sign cancel in this test." * (self.test == "short_panel")
             return f"No break found at the {level} level. {NOT_PROOF}{blind}"
         dates = ", and ".join(map(break_text, self.breaks))
-        return (
-            f"{'Breaks' if len(self.breaks) > 1 else 'Break'} found {dates}, at the {level} level."
-        )
+        found = "Breaks found" if len(self.breaks) > 1 else "Break found"
+        return f"{found} {dates}, at the {level} level. {self._doubt}".rstrip()
 
     def _document(self) -> Document:
         settings = self.settings
@@ -132,11 +147,13 @@ def make_result(
     notes: Iterable[str],
     view: View,
     details: dict[str, Any] | None = None,
+    doubt: Doubt | None = None,
 ) -> Result:
     for array in (path, path_index, decision.replicates):
         if array is not None:
             array.flags.writeable = False
     best = tuple(candidates)
+    breaks = best if decision.reject else ()
     searched = int(path_index[0]), int(path_index[-1])
     return Result(
         test,
@@ -145,7 +162,7 @@ def make_result(
         float(decision.critical_value),
         decision.alpha,
         bool(decision.reject),
-        best if decision.reject else (),
+        breaks,
         best,
         path,
         path_index,
@@ -155,4 +172,6 @@ def make_result(
         details or {},
         (*notes, *decision.notes),
         view,
+        verdict_of(decision.reject, doubt),
+        doubt_text(doubt, breaks, view.periods) if doubt else "",
     )

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -40,6 +40,8 @@ class ScreeningRow:
         n_resamples: The replicates spent on it.
         seed: As `rng` of the test itself, gives the same replicates.
         notes: The test's notes.
+        verdict: For a discovery, its test's: "break" or "unclear". Otherwise "none", without a look
+            for what may hide a break; or None after an error.
     """
 
     __module__ = "breaktest"
@@ -54,6 +56,16 @@ class ScreeningRow:
     n_resamples: int = 0
     seed: int | None = None
     notes: tuple[str, ...] = ()
+    _test_verdict: str = field(default="break", repr=False, compare=False)
+    verdict: str | None = field(init=False)
+
+    def __post_init__(self) -> None:
+        found = "unclear" if self._test_verdict == "unclear" else "break"
+        vars(self)["verdict"] = None if self.error else found if self.reject else "none"
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.__post_init__()  # it may have been stored without a verdict
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -91,6 +103,7 @@ class Screening(Report, Tabular):
             **{name: first_break(name) for name in ("last_before", "first_after")},
             **{name: column(name) for name in ("error", "n_resamples")},
             "notes": [" ".join(row.notes) for row in self.rows],
+            "verdict": column("verdict"),
         }
 
     def to_csv(self) -> str:
@@ -120,12 +133,17 @@ class Screening(Report, Tabular):
             f"Breaks found in {len(found):,} of {len(self) - len(failed):,} tested, at a false "
             f"discovery rate of {100 * settings['alpha']:g}%."
         )
+        if unclear := sum(row.verdict == "unclear" for row in found):
+            verdict += (
+                f" Of those, {unclear:,} {'is' if unclear == 1 else 'are'} unclear: a rival such as "
+                "a trend may explain the data about as well. Screen with detect."
+            )
         facts = [
             ("Test", settings["test"]),
             ("Replicates", f"{sum(r.n_resamples for r in self.rows):,}, seed {settings['seed']}"),
         ]
         found.sort(key=lambda row: (row.pvalue, -(row.statistic or 0)))
-        header = ["name", "statistic", "p-value", "q-value", "date"]
+        header = ["name", "statistic", "p-value", "q-value", "date", "verdict"]
         caption = "Discoveries" if len(found) <= _SHOWN else f"The {_SHOWN} strongest discoveries"
         listings = [Listing(caption, header, list(map(_line, found[:_SHOWN])))] * bool(found)
         notes = list(self.notes)
@@ -142,7 +160,7 @@ def _name_text(name: Any) -> str:
 
 def _line(row: Any) -> list[str]:
     figures = number_text(row.statistic), pvalue_text(row.pvalue), pvalue_text(row.qvalue)
-    return [_name_text(row.name), *figures, "; ".join(map(break_text, row.breaks))]
+    return [_name_text(row.name), *figures, "; ".join(map(break_text, row.breaks)), row.verdict]
 
 
 def _cell(value: Any) -> Any:

@@ -12,6 +12,7 @@ from .charts import breaks_chart
 from .parts import Break, Segment, UnitShifts, View
 from .report import Report
 from .summary import NOT_PROOF, break_text, data_text, segment_listing
+from .verdicts import verdict_of
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -27,6 +28,7 @@ class Segmentation(Report):
         bic: Their BIC, as strucchange defines it.
         settings: Every option, as resolved.
         notes: What to know before trusting the result.
+        verdict: "break", "unclear" or "none", as for a `Result`.
     """
 
     __module__ = "breaktest"
@@ -40,6 +42,16 @@ class Segmentation(Report):
     settings: dict[str, Any]
     notes: tuple[str, ...]
     _view: View = field(repr=False)
+    verdict: str = ""
+    _doubt: str = field(default="", repr=False)
+
+    def __post_init__(self) -> None:
+        if not self.verdict:
+            vars(self).update(verdict=verdict_of(bool(self.breaks)), _doubt="")
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        self.__post_init__()  # it may have been stored without a verdict
 
     def _document(self) -> Document:
         settings, count = self.settings, len(self.breaks)
@@ -49,6 +61,8 @@ class Segmentation(Report):
             verdict = count_of(count, "break") + (
                 " dated, as asked, without a test." if given else " found."
             )
+        if self._doubt:
+            verdict = self._doubt if self.verdict == "unclear" else f"{verdict} {self._doubt}"
         how = "given" if given else settings.get("criterion") or f"{settings['test']} tests"
         if how == "auto":
             how = f"{settings['beyond_doubt']} beyond doubt, then sequential tests"

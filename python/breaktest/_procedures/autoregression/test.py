@@ -20,6 +20,7 @@ from breaktest._numerics.linear.model import Model, fit_model
 from breaktest._numerics.linear.notes import search_notes
 from breaktest._numerics.linear.regimes import Partition, fit_partition
 from breaktest._numerics.linear.trimming import check_trim
+from breaktest._numerics.rivals import doubt_about
 from breaktest._numerics.statistics import AUTOREGRESSION
 from breaktest._results.result import Result, make_result
 from breaktest._results.series_view import describe
@@ -83,6 +84,7 @@ def autoregression_test(
     """
     inference = Inference(n_resamples, alpha, rng, workers, progress)
     options = _resolve(statistic, method, trim, beta, estimator)
+    is_default = (options.statistic, options.method) == ("trimmed", "auto")
     row, beta = AUTOREGRESSION.rows[options.statistic], options.beta
     series = read_series(y, None, data, time, checks.flag("intercept", intercept), missing)
     if series.names:
@@ -146,6 +148,7 @@ def autoregression_test(
         settings=vars(options) | margin | fitted | {"missing": missing, "rows_used": model.n},
         notes=notes,
         view=described.view,
+        doubt=doubt_about(partition, decision.reject, inference, True) if is_default else None,
     )
 
 

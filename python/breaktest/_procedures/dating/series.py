@@ -16,8 +16,10 @@ from breaktest._numerics.linear.notes import persistence_notes
 from breaktest._numerics.linear.regimes import Partition, fit_partition
 from breaktest._numerics.linear.trimming import check_trim, segment_lengths
 from breaktest._numerics.regression.options import default_bandwidth, resolve
+from breaktest._numerics.rivals import doubt_about
 from breaktest._results.segmentation import Segmentation
 from breaktest._results.series_view import describe
+from breaktest._results.verdicts import doubt_text, verdict_of
 
 from .sequential import SequentialTests
 
@@ -127,6 +129,8 @@ def find_breaks(
         **{"max_breaks": len(dates) - 1, "trim": ends[0], "min_length": min_length},
         **{name: getattr(options, name) for name in errors},
     }
+    is_default = (n_breaks, criterion, variance) == (None, "auto", "ar") and max_breaks > 0
+    doubt = doubt_about(chosen, count > 0, inference) if is_default else None
     return Segmentation(
         described.breaks,
         described.segments,
@@ -137,6 +141,8 @@ def find_breaks(
         settings | {"intercept": model.has_intercept, "missing": missing, "rows_used": model.n},
         tuple(notes),
         described.view,
+        verdict_of(count > 0, doubt),
+        doubt_text(doubt, described.breaks, series.periods) if doubt else "",
     )
 
 

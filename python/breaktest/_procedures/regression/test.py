@@ -9,6 +9,7 @@ from breaktest._numerics.inference import Inference
 from breaktest._numerics.linear.notes import search_notes
 from breaktest._numerics.regression.options import resolve
 from breaktest._numerics.regression.run import run_test
+from breaktest._numerics.rivals import doubt_about
 from breaktest._results.result import Result, make_result
 from breaktest._results.series_view import describe
 
@@ -108,6 +109,7 @@ def regression_test(
     notes += assumption_notes(run.partition, options, decision.reject)
     if options.subsamples and decision.reject:
         details = details | {"subsamples": check_subsamples(series, dates, options, inference)}
+    is_default = (statistic, method, variance) == ("sup_f", "auto", "ar")
     return make_result(
         "regression",
         decision,
@@ -120,4 +122,5 @@ def regression_test(
         details=details,
         notes=notes,
         view=described.view,
+        doubt=doubt_about(run.partition, decision.reject, inference) if is_default else None,
     )
