@@ -28,7 +28,7 @@ def verdict(procedure: str, y: np.ndarray, rng: np.random.Generator) -> str:
     shared: dict[str, Any] = {"rng": rng, "workers": 1, "progress": False}
     if procedure == "find_breaks":
         return bt.find_breaks(y, **shared).verdict
-    shared["n_resamples"] = 399
+    shared["n_resamples"] = 199
     if procedure == "autoregression":
         return bt.autoregression_test(y, **shared).verdict
     if procedure == "regression":

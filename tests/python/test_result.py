@@ -131,7 +131,12 @@ def test_results_stored_in_format_1_open_whole():
     stored = pickle.loads((ROOT / "tests/stored/results-1.pickle").read_bytes())
     assert len(stored) == 6
     for result, fields, title in stored:
-        assert fields.items() <= result.to_dict().items()
+        opened = result.to_dict()
+        for row in opened["rows"] if isinstance(result, bt.Screening) else ():
+            assert row.pop("verdict") == (
+                None if row["error"] else ("none", "break")[row["reject"]]
+            )
+        assert fields.items() <= opened.items()
         assert title in result.summary()
         assert result.plot().axes
 

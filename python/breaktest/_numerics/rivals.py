@@ -18,8 +18,9 @@ from breaktest._numerics.linear.regimes import Partition
 _STANDS, _SHOWS, _PER_COEFFICIENT, _SHOCK = 6.0, 7.0, 2.5, 10.0
 # Below this probability of a trend or drift, the test's own model holds, and so does its p-value.
 _NO_RIVAL = 0.1
-# So it does for a change of coefficients, if rivals take no more than this from its gain.
-_SLIGHT_LOSS = 2.0
+# So it does for a change of slopes: one of whose gain rivals take no more than this, and a step in
+# the level no more than this share.
+_SLIGHT_LOSS, _LEVEL_SHARE = 2.0, 0.4
 # Chosen by judgement: two dates are one break within this many values, or this share of them all.
 _NEAR, _NEAR_SHARE = 3, 0.05
 
@@ -88,7 +89,9 @@ def _refitting_bar(weighed: core.Rivals, partition: Partition) -> float:
     model, rest = partition.model, partition.residuals
     further = (model.d + 1) * (len(partition.regimes) - 1) - 2  # parameters beyond a step's two
     plain_gain = model.n * math.log((model.residuals @ model.residuals) / (rest @ rest))
-    return min(_bar(weighed, _STANDS + _PER_COEFFICIENT * further), plain_gain - _SLIGHT_LOSS)
+    bar = _bar(weighed, _STANDS + _PER_COEFFICIENT * further)
+    is_of_level = weighed.gain > _LEVEL_SHARE * plain_gain
+    return bar if is_of_level else min(bar, plain_gain - _SLIGHT_LOSS)
 
 
 def _clears(weighed: core.Rivals, margin: float) -> bool:

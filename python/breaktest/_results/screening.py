@@ -135,8 +135,8 @@ class Screening(Report, Tabular):
         )
         if unclear := sum(row.verdict == "unclear" for row in found):
             verdict += (
-                f" Of those, {unclear:,} {'is' if unclear == 1 else 'are'} unclear: a rival such as "
-                "a trend may explain the data about as well. Screen with detect."
+                f" Of those, {unclear:,} {'is' if unclear == 1 else 'are'} unclear: a rival such "
+                "as a trend may explain the data about as well. Screen with detect."
             )
         facts = [
             ("Test", settings["test"]),
