@@ -75,6 +75,7 @@ void bind_detect(py::module_& module) {
         .def_readonly("outliers", &Result::outliers)
         .def_readonly("background", &Result::background)
         .def_readonly("has_trend", &Result::has_trend)
+        .def_readonly("contested", &Result::contested)
         .def_readonly("wanders", &Result::wanders)
         .def_readonly("volatility_clusters", &Result::volatility_clusters)
         .def_readonly("logs", &Result::logs)

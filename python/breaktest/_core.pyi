@@ -189,6 +189,7 @@ class Detected:
     background: str
     has_trend: bool
     wanders: bool
+    contested: bool
     volatility_clusters: bool
     logs: bool
     periods: list[float]

@@ -3,7 +3,6 @@
 import csv
 import datetime as dt
 import io
-import zipfile
 from contextlib import suppress
 
 import breaktest as bt
@@ -292,8 +291,8 @@ def test_limits(monkeypatch, tmp_path):
     with pytest.raises(bt.InputError, match="limit"):
         bt.read_table(tmp_path / "huge.csv")
     far = io.BytesIO()
-    with zipfile.ZipFile(far, "w") as archive:
-        archive.writestr("xl/worksheets/sheet1.xml", '<dimension ref="A1:XFD1048576"/>')
+    with xlsxwriter.Workbook(far) as book:
+        book.add_worksheet().write_column(0, 0, range(2000))
     monkeypatch.setattr(source, "MAX_CELLS", 1000)
     for content in far.getvalue(), as_text(rows_of("long")):
         with pytest.raises(bt.InputError, match="limit of 1,000 cells"):

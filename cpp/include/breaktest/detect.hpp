@@ -89,6 +89,8 @@ struct Result {
     bool has_trend = false;
     /// Whether the background drifts or is so persistent that a shock looks like a step.
     bool wanders = false;
+    /// Whether no break stands only because a trend or drift fits about as well as the candidate.
+    bool contested = false;
     bool volatility_clusters = false;
     bool logs = false;
     /// The periods of the seasons that were removed.

@@ -93,6 +93,25 @@ Process Analysis::refined(const Fit& fit) {
     return best;
 }
 
+/// Drops the backgrounds that neither fit has any use for. Long autoregressions are slow, so they
+/// go sooner.
+void Analysis::narrow() {
+    std::vector<Process> kept;
+    for (size_t b = 0; b < model.family.size(); ++b) {
+        const double lead =
+            std::max(without.scores[b] - without.score, with.scores[b] - with.score);
+        const Process& each = model.family[b];
+        const bool is_cheap = each.ar.size() == 1;
+        if (lead > (is_cheap ? -60 : -8) || each.is_independent() ||
+            (is_cheap && series.n_seen <= coarse_grid_length))
+            kept.push_back(each);
+    }
+    if (kept.size() == model.family.size()) return;
+    model.set_processes(std::move(kept));
+    model.evaluate(without);
+    model.evaluate(with);
+}
+
 void Analysis::adapt() {
     if (options.background == detection::Background::independent) return;
     const std::vector<double> periods = waves.periods();
@@ -123,6 +142,7 @@ void Analysis::adapt() {
     model.set_processes(std::move(added));
     model.evaluate(without);
     model.evaluate(with);
+    narrow();
     if (without.score - before[0] < 2 && with.score - before[1] < 2) return;
     search.settle_outliers(without);
     if (with.n_breaks() == 0) return;

@@ -32,6 +32,7 @@ class Analysis {
 
   private:
     void search_again();
+    void narrow();
     /// The fit under the waves that are there, which become the model's.
     Fit choose_seasons(Fit fit);
     Fit select_harmonics(Fit fit, const std::vector<double>& periods, bool forced);

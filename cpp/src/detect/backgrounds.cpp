@@ -48,6 +48,14 @@ std::vector<double> steady_covariance(const Process& process) {
 
 }  // namespace
 
+double Process::prior_score(double first_step, double span) const {
+    if (trend != free) return 2 * std::log(prior);
+    // As if the slope's prior had a standard deviation of one shock a step or, beside stationary
+    // noise in a long series, of a rise by 120 shocks in all.
+    const double deviation = drifts() ? 1 : std::min(1.0, 120 / span);
+    return 2 * std::log(prior / deviation) - std::log(2 + first_step * first_step);
+}
+
 double Process::spectrum(double frequency) const {
     const double cosine = std::cos(frequency), difference = std::max(2 - 2 * cosine, 1e-18);
     double arma = shock / (1 + ar[0] * (ar[0] - 2 * cosine));
@@ -64,9 +72,7 @@ double Process::spectrum(double frequency) const {
            (walk + bend / difference + (integrates ? arma : 0)) / difference;
 }
 
-bool Process::keeps_shocks() const {
-    // The lag-one correlation of the differences is -0.5 for noise and 0 for a random walk. This
-    // bound is that of AR(0.6).
+double Process::move_correlation() const {
     constexpr int points = 32;
     double variance = 0, covariance = 0;
     for (int i = 0; i < points; ++i) {
@@ -75,7 +81,7 @@ bool Process::keeps_shocks() const {
         variance += power;
         covariance += power * cosine;
     }
-    return covariance > -0.21 * variance;
+    return covariance / variance;
 }
 
 std::string Process::words() const {
@@ -87,7 +93,7 @@ std::string Process::words() const {
     if (noise > 0 || correlated)
         return (trend == flat ? "drift and " : "a trend, drift and ") + rest;
     if (ma.back() < 0) return line + "a moving total";
-    return line + (is_smooth() ? "smooth drift" : "a random walk");
+    return line + (is_smooth() ? "smooth drift" : ar.size() > 1 ? "drift" : "a random walk");
 }
 
 // The grid is dense enough that neighbours differ little in likelihood at a few hundred values.
@@ -95,11 +101,11 @@ std::string Process::words() const {
 std::vector<Process> standard_processes() {
     std::vector<Process> all;
     const Process::Trend flat = Process::flat, slight = Process::slight, free = Process::free;
-    all.push_back({8, 1});
-    all.push_back({2, 1, 0, 0, slight});
-    all.push_back({1, 1, 0, 0, free});
+    all.push_back({12, 1});
+    all.push_back({1.2, 1, 0, 0, slight});
+    all.push_back({1.5, 1, 0, 0, free});
     for (const double phi : {-0.6, -0.3, 0.2, 0.4, 0.55, 0.7, 0.8, 0.9, 0.96}) {
-        all.push_back(with_autoregression({1}, phi));
+        all.push_back(with_autoregression({phi > 0 && phi < 0.5 ? 0.5 : 1}, phi));
     }
     for (const double phi : {0.8, 0.95}) {
         for (const double q : {0.3, 1.0, 4.0}) {
@@ -109,7 +115,7 @@ std::vector<Process> standard_processes() {
     for (const double q : {0.02, 0.1, 0.5, 3.0}) all.push_back({0.7, 1, q});
     for (const double q : {0.02, 0.2}) all.push_back(with_autoregression({0.5, 0, q}, 0.6));
     for (const double phi : {0.3, 0.6}) {
-        all.push_back(with_autoregression({0.4, 0, 0, 0, slight}, phi));
+        all.push_back(with_autoregression({0.15, 0, 0, 0, slight}, phi));
     }
     for (const double phi : {0.3, 0.6, 0.85}) {
         all.push_back(with_autoregression({0.4, 0, 0, 0, free}, phi));
@@ -120,9 +126,9 @@ std::vector<Process> standard_processes() {
             all.push_back(with_autoregression({0.5, 0, 0, 0, trend, true}, phi));
         }
     }
-    for (const double q : {0.03, 0.3}) all.push_back({0.4, 1, q, 0, free});
+    for (const double q : {0.03, 0.3}) all.push_back({0.05, 1, q, 0, free});
     for (const double q : {1e-5, 1e-4, 1e-3, 0.01, 0.1, 1.0, 30.0}) {
-        all.push_back({0.2, 1, 0, q, free});
+        all.push_back({0.05, 1, 0, q, free});
     }
     for (const double q : {0.003, 0.05}) all.push_back({0.2, 0, 1, q, free});
     return all;

@@ -22,13 +22,19 @@ struct Process {
     double shock = 0;
     std::vector<double> ar{0.0}, ma{1.0};  // of one length
 
+    /// Twice the log of the prior weight, with that of a free slope.
+    double prior_score(double first_step, double span) const;
     /// Times 2 pi, so that white noise has its variance.
     double spectrum(double frequency) const;
+    /// The lag-one correlation of the differences: -0.5 for noise, and 0 for a random walk.
+    double move_correlation() const;
     /// Whether most of a shock is still there a period later, so that a large one looks like a
     /// step.
-    bool keeps_shocks() const;
-    bool is_smooth() const { return bend > 0 || (integrates && ar[0] > 0.5); }
+    bool keeps_shocks() const { return move_correlation() > -0.21; }  // as in AR(0.6)
+    bool is_smooth() const { return bend > 0 || move_correlation() > 0.45; }
     bool drifts() const { return walk > 0 || bend > 0 || integrates; }
+    /// Whether it drifts, or returns so slowly that nobody could tell.
+    bool roams() const { return drifts() || move_correlation() > -0.03; }
     bool is_independent() const { return !drifts() && shock == 0; }
     std::string words() const;
 };

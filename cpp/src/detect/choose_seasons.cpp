@@ -70,7 +70,7 @@ bool Analysis::is_staircase(const Fit& fit, double period) {
     // Steps that merely follow a wave gain about 1 each, and true ones of two deviations about 5.
     const double k = as_real(steps.n_breaks());
     return 6 * k <= as_real(series.n_seen) &&
-           plain.plain_score(steps) - smooth.plain_score(bare) > 2 * k;
+           plain.plain_score(steps) - smooth.plain_score(bare) > 1.5 * k;
 }
 
 Fit Analysis::choose_seasons(Fit fit) {
@@ -79,7 +79,7 @@ Fit Analysis::choose_seasons(Fit fit) {
     for (const double period : options.periods) {
         if (given || 1.95 * period <= series.span()) periods.push_back(period);
     }
-    if (periods.empty() && series.closure_period > 0) periods.push_back(series.closure_period);
+    if (periods.empty()) periods = series.closure_periods;
     std::sort(periods.begin(), periods.end());
     fit = select_harmonics(fit, periods, given);
     if (given || series.times.size > 0 || (!waves.harmonics().empty() && !options.periods.empty()))
@@ -100,7 +100,13 @@ Fit Analysis::choose_seasons(Fit fit) {
         const auto is_near = [&](double other) {
             return std::abs(1 / other - 1 / period) * series.span() < 0.01;
         };
-        if (period < 2 || std::any_of(tried.begin(), tried.end(), is_near)) {
+        // A season that evolves leaves peaks beside its harmonics, which are no further seasons.
+        const auto is_beside = [&](const Waves::Harmonic& other) {
+            return std::abs(other.frequency / (2 * pi) - 1 / period) * series.span() < 2.5;
+        };
+        const auto& known = waves.harmonics();
+        if (period < 2 || std::any_of(known.begin(), known.end(), is_beside) ||
+            std::any_of(tried.begin(), tried.end(), is_near)) {
             if (++source == 1 && model.family[fit.best].is_independent()) break;
             continue;
         }
@@ -112,7 +118,7 @@ Fit Analysis::choose_seasons(Fit fit) {
         Fit trial = select_harmonics(fit, periods, false);
         // The period was picked from about n of them.
         const bool is_better =
-            model.plain_score(trial) > score + 2 * std::log(as_real(series.n_seen)) + 2;
+            model.plain_score(trial) > score + 2 * std::log(as_real(series.n_seen)) + 8;
         if (is_better && !(before.harmonics().empty() && is_staircase(fit, period))) {
             fit = std::move(trial);
             continue;

@@ -36,6 +36,16 @@ std::vector<Break> breaks_of(const Prepared& series, const Fit& fit,
         found.pvalue = term.pvalue;
         found.low = term.high > 0 ? std::min(term.low, t) : t;
         found.high = std::max(term.high, t);
+        // The corner of a bend lies on both lines.
+        found.low -= bends;
+        // Outliers just before a step, and most of its way or beyond, are its onset.
+        for (const Term* odd = &term; !bends && odd != fit.terms.data() &&
+                                      (odd - 1)->at + 1 == odd->at && !(odd - 1)->is_break();) {
+            found.low = std::min(found.low, (--odd)->at);
+            if (odd->size / term.size > 0.5 && odd->at + 1 == found.index && odd->at > 0)
+                found.index = odd->at;
+        }
+        found.low = std::max<size_t>(found.low, 1);
         breaks.push_back(found);
     }
     return breaks;
@@ -130,7 +140,8 @@ detection::Result describe(Analysis& analysis, Tested tested, const Spread& spre
         spread.breaks.empty() ? std::vector<double>() : analysis.search.cleaned(fit);
     for (Break change : spread.breaks) {
         // Nobody sees noise that is far smaller than the series' own movement.
-        if (std::max(change.before, change.after) < 0.5 * usual_move(cleaned, change.index, 50)) {
+        if (analysis.model.family[fit.best].is_smooth() ||
+            std::max(change.before, change.after) < 0.5 * usual_move(cleaned, change.index, 50)) {
             ++result.n_slight;
             continue;
         }
@@ -167,6 +178,18 @@ detection::Result describe(Analysis& analysis, Tested tested, const Spread& spre
     result.volatility_clusters = spread.clusters;
     result.logs = series.logs;
     result.periods = analysis.waves.periods();
+    for (const double period : series.closure_periods) {
+        const auto place = std::lower_bound(result.periods.begin(), result.periods.end(), period);
+        if (place == result.periods.end() || *place != period) result.periods.insert(place, period);
+    }
+    if (result.breaks.empty() && tested.candidate.n_breaks() > 0) {
+        // The bounds are by judgement: about three and five times the usual level.
+        const Process& beside = analysis.model.family[tested.candidate.best];
+        const bool is_plain = !beside.drifts() && beside.trend == Process::flat;
+        result.contested =
+            (result.wanders && tested.pvalue <= 0.15) ||
+            ((result.wanders || result.has_trend) && is_plain && tested.pvalue <= 0.25);
+    }
     result.n_closed = series.n_closed;
     const std::vector<float> innovations = analysis.model.innovations(fit);
     double squares = 0;

@@ -55,7 +55,8 @@ detection::Result detect(VectorView y, const detection::Options& options) {
             Resampler resampler(options);
             Spread spread = find_spread(*analysis, resampler);
             if (!spread.variance.empty()) analysis->set_variance(std::move(spread.variance));
-            result = describe(*analysis, test_breaks(*analysis, resampler), spread, y);
+            result = describe(*analysis, test_breaks(*analysis, resampler, !spread.breaks.empty()),
+                              spread, y);
         },
         options);
     return result;

@@ -8,6 +8,9 @@
 namespace breaktest::detail {
 namespace {
 
+/// A year of months and one more. Each pass costs the square of it.
+constexpr size_t longest_autoregression = 13;
+
 struct Autoregression {
     std::vector<double> coefficients;
     double price = 0;  // of the coefficients after the first, by BIC
@@ -103,7 +106,8 @@ std::vector<Process> fitted_processes(const std::vector<double>& residuals, doub
     remove_line(levels);
     const double drift = mean_of(differences);
     for (double& each : differences) each -= drift;
-    const size_t most = std::min(max_arma_order - 1, static_cast<size_t>(real_count(levels) / 8));
+    const size_t most =
+        std::min(longest_autoregression, static_cast<size_t>(real_count(levels) / 8));
     if (real_count(differences) < 16) return all;
     for (const bool integrates : {false, true}) {
         const Autoregression fit = fit_burg(integrates ? differences : levels, most);

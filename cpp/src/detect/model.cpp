@@ -84,8 +84,6 @@ void Model::refresh() {
         total_weight_ += series.variance.empty() ? 1 : 1 / series.variance[t];
         if (first_times.size() < 2) first_times.push_back(series.time(t));
     }
-    // A free slope is scored as if its prior had a standard deviation of one noise a step.
-    const double free_slope = std::log(2 + std::pow(first_times[1] - first_times[0], 2));
     constants_.resize(family.size());
     has_trends_ = false;
     FilterSums sums{};
@@ -95,9 +93,9 @@ void Model::refresh() {
                                           track(series.y.data(), series.blank.data()), true, sums,
                                           worker);
         }
-        constants_[b] = 2 * std::log(family[b].prior) - sums.log_determinant[b % n_lanes] -
-                        (family[b].trend == Process::free ? free_slope : 0);
-        has_trends_ |= family[b].trend != Process::flat;
+        constants_[b] = family[b].prior_score(first_times[1] - first_times[0], series.span()) -
+                        sums.log_determinant[b % n_lanes];
+        has_trends_ |= family[b].trend == Process::free;
     }
     refresh_season();
 }
@@ -129,7 +127,11 @@ double Model::freedom() const { return as_real(series.n_seen - 1 - waves.n_colum
 
 double Model::score_of(size_t b, double squares) const {
     const double least = series.least_variance * as_real(series.n_seen);
-    return constants_[b] + season_terms_[b] - freedom() * std::log(std::max(squares, least));
+    // An exact fit says nothing about the background, so the prior alone chooses the plainest.
+    if (squares <= least)
+        return 2 * std::log(family[b].prior) - (family[b].drifts() ? 4 : 0) -
+               freedom() * std::log(least);
+    return constants_[b] + season_terms_[b] - freedom() * std::log(squares);
 }
 
 double Model::plain_score(const Fit& fit) const {

@@ -90,7 +90,7 @@ class Model {
     double plain_score(const Fit& fit) const;
     /// The score of a background whose residuals leave these squares.
     double score_of(size_t b, double squares) const;
-    bool allows_bends(size_t b) const { return family[b].trend != Process::flat || !has_trends_; }
+    bool allows_bends(size_t b) const { return family[b].trend == Process::free || !has_trends_; }
 
     const Prepared& series;
     const Waves& waves;

@@ -10,8 +10,16 @@ namespace breaktest::detail {
 namespace {
 
 /// Where a shock lasts, a large one is a step, and only the other shocks say how large they get.
-/// The prior leans to heavy tails, since real shocks have them and a short series may not show it.
-constexpr double tail_freedoms[] = {3, 4, 6, 10, 30}, tail_priors[] = {0.15, 0.3, 0.35, 0.15, 0.05};
+/// Real walks have heavy tails that a short one may not show, so their prior all but presumes them.
+constexpr double tail_freedoms[] = {3, 4, 6, 10, 30};
+constexpr double tail_priors[][5] = {{0.05, 0.15, 0.3, 0.25, 0.25}, {0.03, 0.17, 0.8, 0.01, 0.002}};
+/// From here on, as in AR(0.85), Process::move_correlation() is that of a walk.
+constexpr double walk_correlation = -0.08;
+
+/// Slow drift in noise is the background that most often looks like a step, and then the data
+/// understate it. Replicates draw it this much more often, which holds its false alarms near 5%.
+/// Beside a trend it is drawn less often, or steps on a trend would seldom be found.
+constexpr double drift_tilt = 8, trending_drift_tilt = 0.5;
 
 /// Replicates are weighed against this many backgrounds, the likeliest with or without the break.
 constexpr size_t most_backgrounds = 16;
@@ -63,15 +71,24 @@ NullModel::NullModel(Model& model, const Fit& null, const Fit& rival, size_t cen
     if (members.size() > n_lanes && lead(members[n_lanes]) < -20) members.resize(n_lanes);
     std::sort(members.begin(), members.end());
     std::vector<Process> processes;
-    std::vector<double> scores;
+    std::vector<double> scores, tilted;
     for (const size_t b : members) {
         processes.push_back(model.family[b]);
         scores.push_back(null.scores[b]);
         slopes_.push_back(null.slopes[b] / std::sqrt(null.squares[b] / model.freedom()));
-        keeps_shocks_.push_back(model.family[b].keeps_shocks());
+        const Process& process = model.family[b];
+        tails_.push_back(
+            process.keeps_shocks() ? 1 + (process.move_correlation() > walk_correlation) : 0);
+        const bool is_slow = process.trend == Process::flat && process.noise > 0 &&
+                             process.walk > 0.05 && process.walk < 1;
+        const bool is_trending =
+            process.trend != Process::flat && process.noise > 0 && process.drifts();
+        tilted.push_back(null.scores[b] + 2 * std::log(is_slow       ? drift_tilt
+                                                       : is_trending ? trending_drift_tilt
+                                                                     : 1));
         allows_bends_.push_back(model.allows_bends(b));
     }
-    weights_ = cumulative_weights(scores);
+    weights_ = cumulative_weights(tilted);
     family_ = std::make_unique<Family>(std::move(processes), model.series.span());
 
     // What the rest of a long series says about the background still holds in the window.
@@ -89,8 +106,7 @@ NullModel::NullModel(Model& model, const Fit& null, const Fit& rival, size_t cen
         BREAKTEST_SELECT(filter_sums)(group, blank, true, sums, model.worker);
         for (size_t b = g * n_lanes; b < std::min((g + 1) * n_lanes, members.size()); ++b) {
             const Process& process = (*family_)[b];
-            const double prior =
-                2 * std::log(process.prior) - (process.trend == Process::free ? std::log(3.0) : 0);
+            const double prior = process.prior_score(1, as_real(length()));
             const bool is_barred = null.count(slope_mark) > 0 && !allows_bends_[b];
             constants_.push_back((1 - outside) * prior + outside * (scores[b] - null.score) -
                                  sums.log_determinant[b % n_lanes] - (is_barred ? 1e9 : 0));
@@ -99,32 +115,29 @@ NullModel::NullModel(Model& model, const Fit& null, const Fit& rival, size_t cen
     track_.y = nullptr;
     freedom_ = as_real(seen - 1);
     independent_constant_ = 2 * std::log(standard_processes()[0].prior) - std::log(as_real(seen));
-    learn_shocks(
-        model, null,
-        std::min<size_t>(std::max(rival.n_breaks(), null.n_breaks() + 1) - null.n_breaks(), 3));
+    learn_shocks(model, null);
 }
 
-void NullModel::learn_shocks(Model& model, const Fit& null, size_t n_suspect) {
+void NullModel::learn_shocks(Model& model, const Fit& null) {
     const std::vector<float> innovations = model.innovations(null);
     const double deviation = std::sqrt(model.variance(null));
     const size_t stride = innovations.size() / 50'000 + 1;
     for (size_t i = 0, t = 0; t < innovations.size(); ++i, t = i * stride + i * i / 7 % stride) {
         if (!std::isnan(innovations[t])) pool_.push_back(innovations[t] / deviation);
     }
-    std::vector<double> squares, scores;
+    std::vector<double> squares, scores[2];
     for (const double each : pool_) squares.push_back(each * each);
-    // The suspected steps must not vouch for heavy tails, unless they are no larger than the rest.
-    const size_t n_kept = squares.size() - std::min(n_suspect, squares.size() / 8);
+    // The suspected step must not vouch for heavy tails, so it counts as the second largest.
+    const size_t n_kept = squares.size() - 1;
     std::nth_element(squares.begin(), squares.begin() + static_cast<std::ptrdiff_t>(n_kept - 1),
                      squares.end());
     for (double& each : squares) each = std::min(each, squares[n_kept - 1]);
-    const bool matter =
-        std::find(keeps_shocks_.begin(), keeps_shocks_.end(), true) != keeps_shocks_.end();
+    const bool matter = *std::max_element(tails_.begin(), tails_.end()) > 0;
     for (size_t i = 0; i < std::size(tail_freedoms); ++i) {
-        scores.push_back(2 * std::log(tail_priors[i]) +
-                         (matter ? t_score(squares, tail_freedoms[i]) : 0));
+        const double score = matter ? t_score(squares, tail_freedoms[i]) : 0;
+        for (size_t j = 0; j < 2; ++j) scores[j].push_back(2 * std::log(tail_priors[j][i]) + score);
     }
-    tail_weights_ = cumulative_weights(scores);
+    for (size_t j = 0; j < 2; ++j) tail_weights_[j] = cumulative_weights(scores[j]);
 
     // Larger noise than this would have been set aside as outliers.
     const double limit =
@@ -146,11 +159,11 @@ void NullModel::draw(const Task& task, size_t offset, double* rows) const {
     for (size_t lane = 0; lane < n_lanes; ++lane) {
         const size_t b = members[lane] = draw_weighted(weights_, task, offset + lane, 0);
         spec.slope[lane] = slopes_[b];
-        spec.inverse_freedom[lane] =
-            keeps_shocks_[b]
-                ? 1 / tail_freedoms[draw_weighted(tail_weights_, task, offset + lane, 1)]
-                : 0;
-        spec.pooled[lane] = !keeps_shocks_[b] && (*family_)[b].noise == 0;
+        if (tails_[b] > 0) {
+            const size_t tail = draw_weighted(tail_weights_[tails_[b] - 1], task, offset + lane, 1);
+            spec.inverse_freedom[lane] = 1 / tail_freedoms[tail];
+        }
+        spec.pooled[lane] = tails_[b] == 0 && (*family_)[b].noise == 0;
     }
     // Every group has the longest order, so that no lane's draws depend on its neighbours.
     std::vector<double> storage;

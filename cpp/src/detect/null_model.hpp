@@ -24,7 +24,7 @@ class NullModel {
   private:
     using Statistic = std::function<double(const double* lane, const BestGains*, Worker&)>;
 
-    void learn_shocks(Model& model, const Fit& null, size_t n_suspect);
+    void learn_shocks(Model& model, const Fit& null);
     NullSample run(const Question& question, Resampler& resampler,
                    const Statistic& statistic) const;
     void draw(const Task& task, size_t offset, double* rows) const;
@@ -36,8 +36,11 @@ class NullModel {
     std::vector<Mark> marks_;
     Track track_{};
     std::unique_ptr<Family> family_;
-    std::vector<double> constants_, weights_, slopes_, pool_, tail_weights_;
-    std::vector<bool> keeps_shocks_, allows_bends_;
+    std::vector<double> constants_, weights_, slopes_, pool_, tail_weights_[2];
+    /// For each background: 0 if its shocks fade at once, or else which of `tail_weights_` it
+    /// takes.
+    std::vector<size_t> tails_;
+    std::vector<bool> allows_bends_;
     std::vector<AlignedBuffer> shared_;
     double freedom_ = 0, independent_constant_ = 0;
 };

@@ -19,6 +19,18 @@ std::vector<size_t> break_positions(const Fit& fit, size_t n) {
     return edges;
 }
 
+/// An outlier beside a lifted break may be that break's true first value.
+void lift_outliers_beside(const Fit& fit, Fit& trial) {
+    const auto has = [](const Fit& in, size_t at) {
+        const auto found = std::partition_point(in.terms.begin(), in.terms.end(),
+                                                [&](const Term& term) { return term.at < at; });
+        return found != in.terms.end() && found->at == at && found->is_break();
+    };
+    trial = trial.without([&](const Term& term) {
+        return !term.is_break() && has(fit, term.at + 1) && !has(trial, term.at + 1);
+    });
+}
+
 }  // namespace
 
 double break_price(size_t n, size_t k) {
@@ -168,10 +180,11 @@ bool Search::move(Fit& fit, bool allowed) {
             return term.is_break() && rank++ % turns == turn;
         };
         Fit trial = fit.without(is_lifted);
+        if (allowed) lift_outliers_beside(fit, trial);
         if (k <= 4) model.evaluate(trial);
         model.scan(trial, kinds_, gains_, k <= 4 ? nullptr : &fit);
         const std::vector<size_t> edges = break_positions(fit, n);
-        bool differs = false;
+        bool differs = trial.count(outlier_mark) < fit.count(outlier_mark);
         rank = 0;
         for (Term& term : fit.terms) {
             if (!is_lifted(term)) continue;

@@ -8,18 +8,18 @@ namespace breaktest::detail {
 namespace {
 
 /// Marks the values of phases that always hold the least value, as nights without trade do.
-bool mark_closures(VectorView values, double least, double period, Prepared& series) {
-    const size_t n = values.size;
+void mark_closures(VectorView values, double least, double period, Prepared& series) {
+    const size_t n = values.size, before = series.n_closed;
     if (period < 3 || period > 20'000 || period != std::floor(period) ||
         3 * period > series.span()) {
-        return false;
+        return;
     }
     const auto phase = [&](size_t t) {
         return static_cast<size_t>(std::llround(series.time(t))) % static_cast<size_t>(period);
     };
     std::vector<double> seen(static_cast<size_t>(period)), idle(seen.size());
     for (size_t t = 0; t < n; ++t) {
-        seen[phase(t)] += series.blank[t] != absent;
+        seen[phase(t)] += !std::isnan(values[t]);
         idle[phase(t)] += values[t] == least;
     }
     const auto is_closed = [&](size_t p) { return seen[p] >= 3 && idle[p] >= 0.95 * seen[p]; };
@@ -32,7 +32,7 @@ bool mark_closures(VectorView values, double least, double period, Prepared& ser
     }
     // Rare events leave some phases empty by chance, but then the other phases are mostly idle too.
     if (closed < 0.1 * open || idle_when_open > 0.35 * open || open < 4 * detection::min_length) {
-        return false;
+        return;
     }
     for (size_t start = 0, stop = 0; start < n; start = stop + 1) {
         bool touches = false;
@@ -42,13 +42,12 @@ bool mark_closures(VectorView values, double least, double period, Prepared& ser
         const bool holiday =
             touches && idle_when_open < 0.1 * open && as_real(stop - start) <= 4 * longest;
         for (size_t t = start; t < stop; ++t) {
-            if (!holiday && !is_closed(phase(t))) continue;
+            if (series.blank[t] == absent || (!holiday && !is_closed(phase(t)))) continue;
             series.blank[t] = absent;
             ++series.n_closed;
         }
     }
-    series.closure_period = period;
-    return true;
+    if (series.n_closed > before) series.closure_periods.push_back(period);
 }
 
 void find_closures(VectorView values, const detection::Options& options, Prepared& series) {
@@ -64,11 +63,9 @@ void find_closures(VectorView values, const detection::Options& options, Prepare
         for (size_t t = 0; t < idle.size(); ++t) idle[t] = values[t] == least;
         periods.push_back(propose_period(idle));
     }
-    // Weekends close whole days, so the longest period that serves comes first.
-    std::sort(periods.rbegin(), periods.rend());
-    for (const double period : periods) {
-        if (mark_closures(values, least, period, series)) break;
-    }
+    // A week closes its nights too, but is named only if it closes more than the day does.
+    std::sort(periods.begin(), periods.end());
+    for (const double period : periods) mark_closures(values, least, period, series);
     series.n_seen -= series.n_closed;
 }
 

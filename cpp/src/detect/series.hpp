@@ -23,8 +23,7 @@ struct Prepared {
     /// Whether values often repeat, as counts do. Rare values are then ordinary up to a size.
     bool tied = false;
     double least_outlier = 0;
-    /// The period of its closures, or zero.
-    double closure_period = 0;
+    std::vector<double> closure_periods;
 
     size_t size() const { return y.size(); }
     double time(size_t t) const {

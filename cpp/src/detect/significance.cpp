@@ -8,7 +8,7 @@ namespace {
 
 /// The cost of each step when many are weighed at once. Steps that follow a persistent background
 /// gain less than this on average, so the statistic stays near zero without breaks.
-constexpr double partition_cost = 4;
+constexpr double partition_cost = 5.5;
 
 bool is_tested(const Term& term) { return term.is_break() && !term.slight; }
 
@@ -24,7 +24,7 @@ size_t first_tested(const Fit& fit) {
 /// usual move, and a bend as large as the usual slope, or nobody would see a change.
 void mark_slight(Search& search, Fit& fit) {
     const Process& background = search.model.family[fit.best];
-    if (!background.drifts() || !background.keeps_shocks()) return;
+    if (!background.roams() || !background.keeps_shocks()) return;
     const std::vector<double> values = search.cleaned(fit);
     const double overall = usual_move(values, 0, values.size());
     for (Term& term : fit.terms) {
@@ -103,7 +103,7 @@ void test_partition(Search& search, Tested& tested, Resampler& resampler) {
         return;
     double pvalue = 0;
     if (resampler.is_off()) {
-        if (statistic < 2 * break_price(n, 1)) return;
+        if (statistic < break_price(n, 1) + more) return;
     } else {
         const Fit bare = tested.fit.without([](const Term& term) { return term.is_break(); });
         const NullModel null(model, bare, bare, model.series.size() / 2, 0);
@@ -129,7 +129,7 @@ double usual_move(const std::vector<double>& values, size_t at, size_t reach) {
     });
 }
 
-Tested test_breaks(Analysis& analysis, Resampler& resampler) {
+Tested test_breaks(Analysis& analysis, Resampler& resampler, bool is_known) {
     Search& search = analysis.search;
     Model& model = analysis.model;
     Fit with = analysis.with;
@@ -137,15 +137,20 @@ Tested test_breaks(Analysis& analysis, Resampler& resampler) {
     Gains unused;
     model.scan(with, 0, unused);
     mark_slight(search, with);
+    if (count_tested(with) > 0 && model.family[with.best].keeps_shocks()) {
+        // An outlier would split the step in two, which the replicates cannot do.
+        tested.fit = with.without([](const Term& term) { return term.is_break(); });
+        model.fit_season(tested.fit);
+    }
     if (count_tested(with) < with.n_breaks()) {
         Fit rest = with.without(is_tested);
-        search.settle_outliers(rest);
+        model.fit_season(rest);
         if (search.value(rest) > search.value(tested.fit)) tested.fit = std::move(rest);
     }
     if (count_tested(with) > 0) {
         tested.statistic = search.evidence(with, tested.fit);
         bool stands = search.value(with) > search.value(tested.fit);
-        if (!resampler.is_off()) {
+        if (!resampler.is_off() && (stands || !is_known)) {
             const NullModel null(model, tested.fit, with, first_tested(with), search.kinds());
             const Question question{tested.statistic,
                                     as_real(model.series.size()) / as_real(null.length()),
@@ -156,6 +161,7 @@ Tested test_breaks(Analysis& analysis, Resampler& resampler) {
             stands = tested.pvalue <= resampler.alpha();
             if (stands) eliminate(search, with, resampler);
         }
+        if (!stands && tested.fit.n_breaks() == 0) tested.fit = analysis.without;
         (stands ? tested.fit : tested.candidate) = std::move(with);
     }
     test_partition(search, tested, resampler);

@@ -2,12 +2,17 @@
 #pragma once
 
 #include "detect/analysis.hpp"
+#include "detect/moments.hpp"
 #include "detect/resampler.hpp"
 
 namespace breaktest::detail {
 
-/// The parts of the level for a few breaks, for many steps at once, and for changes of spread.
-inline constexpr double mean_share = 0.8, partition_share = 0.05, spread_share = 0.15;
+/// The parts of the level for a few breaks, for many steps at once, and for changes of spread. The
+/// last two tests are reached only through screens that few series without a break pass, so the
+/// parts may add to more than one. studies/detect.py measures the level that results.
+inline constexpr double mean_share = 0.85;
+inline constexpr double partition_share = 0.2;
+inline constexpr double spread_share = 0.22;
 
 struct Tested {
     Fit fit;
@@ -17,7 +22,8 @@ struct Tested {
     size_t n_resamples = 0;
 };
 
-Tested test_breaks(Analysis& analysis, Resampler& resampler);
+/// If another kind of break `is_known`, the level no longer guards these, so they pay their price.
+Tested test_breaks(Analysis& analysis, Resampler& resampler, bool is_known);
 
 /// The median change from one value to the next, near a position.
 double usual_move(const std::vector<double>& values, size_t at, size_t reach);

@@ -9,7 +9,8 @@ namespace breaktest::detail {
 namespace {
 
 /// In score: a gain below which no replicates are spent, and one that shows clusters.
-constexpr double hopeless_gain = 5, cluster_gain = 14;
+constexpr double hopeless_gain = 10;
+constexpr double cluster_gain = 7;
 
 /// The squared innovations of a fit, with those of its outliers, in units of their variance.
 struct Squares {

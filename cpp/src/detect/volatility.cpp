@@ -13,10 +13,10 @@ namespace {
 constexpr GarchGroup garch_models{{0, 0.25, 0.15, 0.1, 0.2, 0.06, 0.12, 0.03},
                                   {0, 0.6, 0.9, 0.95, 0.97, 0.98, 0.995, 0.997},
                                   spread_freedom};
-constexpr double garch_priors[n_lanes] = {4, 0.5, 1, 1, 0.5, 1, 0.5, 0.3};
+constexpr double garch_priors[n_lanes] = {4, 0.5, 1, 1, 0.25, 0.4, 0.08, 0.1};
 
 /// The price of a steady change of scale: one parameter, by BIC at a few hundred values.
-constexpr double growth_price = 6;
+constexpr double growth_price = 8;
 
 void score_models(Volatility& volatility, double jacobian) {
     volatility.scores.resize(n_lanes);

@@ -9,7 +9,7 @@
 namespace breaktest::detail {
 
 /// Of Student's t, heavy enough that an outlier is no change of spread, at a tenth of the power.
-inline constexpr double spread_freedom = 6;
+inline constexpr double spread_freedom = 8;
 inline constexpr size_t shortest_spread = 10;
 
 /// The squared scale of Student's t, by the EM algorithm.

@@ -136,7 +136,11 @@ class Formula:
         for name, code in self._code.items():
             alone = not any(called(node) in ACROSS_ROWS for node in ast.walk(code))
             is_known = isinstance(code, ast.Name) or is_ordinary(name)
-            for rows in () if is_known or n < 2 else (slice(1), slice(n // 2, n), slice(n - 1, n)):
+            for rows in (
+                ()
+                if is_known or not alone or n < 2
+                else (slice(1), slice(n // 2, n), slice(n - 1, n))
+            ):
                 part = {key: values[rows].reset_index(drop=True) for key, values in inputs.items()}
                 whole = self._pandas.DataFrame(np.asarray(found[name][0])[rows])
                 again = self._pandas.DataFrame(np.asarray(run(code, part, self._library)[0]))

@@ -73,8 +73,8 @@ class Detection(Report):
         (top,) = words.strongest(self.candidates, 1)
         return (
             f"Unclear: there may be a break {break_text(top)}.",
-            f"At that point {words.change_text(top, unit)}, but the series wanders enough to do "
-            "that by itself. If you know that it does not drift, set the background option.",
+            f"At that point {words.change_text(top, unit)}, but a trend or drift fits about as "
+            "well. If you know that the series has neither, set the background option.",
         )
 
     def _evidence(self) -> str:

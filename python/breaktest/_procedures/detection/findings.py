@@ -13,9 +13,6 @@ from breaktest._results.parts import make_break
 from .grid import Grid
 from .options import KINDS
 
-# Chosen by judgement: up to this p-value, a step and a wandering background fit about as well.
-_CLOSE_CALL = 0.15
-
 
 def known(number: float) -> float | None:
     return None if math.isnan(number) else number
@@ -79,8 +76,7 @@ def doubt(found: Any, ending: int) -> str | None:
     """Why a series without a break cannot be called stable."""
     if ending:
         return "ending"
-    is_close = any(each.pvalue <= _CLOSE_CALL for each in found.candidates)
-    return "wandering" if found.wanders and is_close else None
+    return "wandering" if found.contested else None
 
 
 def finding_notes(found: Any, ending: int) -> list[str]:
