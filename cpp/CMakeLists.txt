@@ -29,6 +29,7 @@ set(detect_sources
   src/detect/periodogram.cpp
   src/detect/resampler.cpp
   src/detect/rivals.cpp
+  src/detect/scout.cpp
   src/detect/search.cpp
   src/detect/season.cpp
   src/detect/series.cpp
@@ -72,6 +73,9 @@ set(kernels
   src/kernels/pairs.cpp
   src/kernels/series.cpp
   src/kernels/short_panel.cpp)
+
+# The Kalman filter waits on a chain of products and sums, which fusing shortens.
+set_source_files_properties(src/kernels/detect.cpp PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
 
 function(breaktest_add_kernels isa)
   add_library(breaktest_${isa} OBJECT ${kernels})

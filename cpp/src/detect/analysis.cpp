@@ -1,5 +1,7 @@
 #include "detect/analysis.hpp"
 
+#include <numeric>
+
 #include "detect/moments.hpp"
 
 namespace breaktest::detail {
@@ -21,15 +23,18 @@ bool is_same_season(const Waves& a, const Waves& b) {
 Analysis::Analysis(Prepared prepared, const detection::Options& given, Worker& worker)
     : options(given),
       series(std::move(prepared)),
-      model(series, waves, permitted(standard_processes(), given.background), worker),
+      model(series, waves, first_processes(series.n_seen, given.background), worker),
       search(model, kinds_of(given)) {
     // A peak every December is a season, so seasons are chosen before most outliers are.
     without = choose_seasons(search.spikes(Fit{}, true));
+    scout(without);
     search_again();
-    if (likelier().terms.empty()) return;
+    // A long series has cycles enough to show its seasons through any breaks.
+    if (likelier().terms.empty() || series.is_long()) return;
     const Waves first = waves;
     const Fit again = choose_seasons(likelier());
     if (is_same_season(first, waves)) return;
+    search.forget();
     without.waves = again.waves;
     search_again();
 }
@@ -40,13 +45,14 @@ void Analysis::search_again() {
     with = search.kinds() != 0 ? search.with_breaks(without) : without;
     // Outliers that only the breaks brought to light must not count as evidence for them.
     Fit other = with.without([](const Term& term) { return term.is_break(); });
-    if (other.terms.size() <= without.terms.size()) return;
+    if (other.terms.size() <= without.terms.size() || search.is_decisive(with, without)) return;
     search.settle_outliers(other);
     if (search.value(other) > search.value(without)) without = std::move(other);
 }
 
 void Analysis::set_variance(std::vector<float> variance) {
     series.variance = std::move(variance);
+    search.forget();
     model.refresh();
     Fit before = with;
     search_again();
@@ -96,15 +102,28 @@ Process Analysis::refined(const Fit& fit) {
 /// Drops the backgrounds that neither fit has any use for. Long autoregressions are slow, so they
 /// go sooner.
 void Analysis::narrow() {
+    const auto lead = [&](size_t b) {
+        return std::max(without.scores[b] - without.score, with.scores[b] - with.score);
+    };
     std::vector<Process> kept;
     for (size_t b = 0; b < model.family.size(); ++b) {
-        const double lead =
-            std::max(without.scores[b] - without.score, with.scores[b] - with.score);
         const Process& each = model.family[b];
         const bool is_cheap = each.ar.size() == 1;
-        if (lead > (is_cheap ? -60 : -8) || each.is_independent() ||
+        if (lead(b) > (is_cheap ? -60 : -8) || each.is_independent() ||
             (is_cheap && series.n_seen <= coarse_grid_length))
             kept.push_back(each);
+    }
+    if (series.is_long() && kept.size() > n_lanes) {
+        // Independent noise stays first, and the others go by their lead.
+        std::vector<size_t> order(model.family.size());
+        std::iota(order.begin(), order.end(), 0);
+        std::stable_sort(order.begin() + 1, order.end(),
+                         [&](size_t a, size_t b) { return lead(a) > lead(b); });
+        kept.clear();
+        for (size_t i = 0; i < n_lanes; ++i) {
+            if (i == 0 || model.family[order[i]].ar.size() == 1 || lead(order[i]) > -8)
+                kept.push_back(model.family[order[i]]);
+        }
     }
     if (kept.size() == model.family.size()) return;
     model.set_processes(std::move(kept));
@@ -120,11 +139,13 @@ void Analysis::adapt() {
                                                     : options.periods[0];
     std::vector<Process> added;
     for (const Fit* fit : {&without, &with}) {
-        if (fit == &with && &likelier() != &with) break;
-        std::vector<double> sample = residuals(*fit);
-        sample.resize(std::min(sample.size(), period_sample));
-        for (const Process& each : fitted_processes(sample, season)) added.push_back(each);
-        if (series.n_seen <= coarse_grid_length) continue;
+        if (fit != &likelier() && (fit == &with || series.is_long())) continue;
+        for (const Process& each :
+             series.is_long() ? promising(*fit, season) : fitted_processes(residuals(*fit), season))
+            added.push_back(each);
+        if (series.n_seen <= coarse_grid_length ||
+            (series.is_long() && model.family[fit->best].is_independent()))
+            continue;
         Process best = refined(*fit);
         best.prior = 0.5;
         if (!best.is_independent()) added.push_back(best);
@@ -146,9 +167,10 @@ void Analysis::adapt() {
     if (without.score - before[0] < 2 && with.score - before[1] < 2) return;
     search.settle_outliers(without);
     if (with.n_breaks() == 0) return;
+    search.polish(with, 1);
+    if (series.is_long()) return;
     Fit fresh = without;
     search.polish(fresh, 1);
-    search.polish(with, 1);
     if (fresh.n_breaks() > 0 && search.value(fresh) > search.value(with)) with = std::move(fresh);
 }
 

@@ -5,6 +5,8 @@
 
 namespace breaktest::detail {
 
+std::vector<Process> first_processes(size_t n, detection::Background background);
+
 class Analysis {
   public:
     Analysis(Prepared prepared, const detection::Options& given, Worker& worker);
@@ -33,11 +35,14 @@ class Analysis {
   private:
     void search_again();
     void narrow();
+    void scout(Fit& fit);
     /// The fit under the waves that are there, which become the model's.
     Fit choose_seasons(Fit fit);
     Fit select_harmonics(Fit fit, const std::vector<double>& periods, bool forced);
     bool is_staircase(const Fit& fit, double period);
     Process refined(const Fit& fit);
+    /// Of further backgrounds for a long series, those that beat its best on a window of residuals.
+    std::vector<Process> promising(const Fit& fit, double season);
 };
 
 }  // namespace breaktest::detail

@@ -9,6 +9,9 @@ namespace {
 /// Together they let noise pass for a season about once in a hundred times.
 constexpr double column_price = 2.2, season_price = 6;
 
+/// From this period on, which no calendar's months, weeks or hours have, stripes may be any number.
+constexpr double longest_stripes = 64;
+
 }  // namespace
 
 Fit Analysis::select_harmonics(Fit fit, const std::vector<double>& periods, bool forced) {
@@ -52,25 +55,38 @@ Fit Analysis::select_harmonics(Fit fit, const std::vector<double>& periods, bool
     return fit;
 }
 
-/// A few stripes or stairs of equal length repeat too. They are breaks if steps fit them clearly
-/// better than a wave does, and nothing but the data suggests the period.
+/// Stripes or stairs of equal length repeat too. They are breaks if they are few or long, steps fit
+/// them clearly better than a wave does, and nothing but the data suggests the period.
 bool Analysis::is_staircase(const Fit& fit, double period) {
     const bool is_familiar = period == 12 || period == 24 || period == 168 || period == 365.25;
-    if (is_familiar || period < 8 || series.span() > 20 * period || !options.level) return false;
-    Waves wave(series, {period}), none;
+    const bool is_short_and_many = period < longest_stripes && series.span() > 20 * period;
+    if (is_familiar || period < 8 || is_short_and_many || !options.level) return false;
+    const auto length = static_cast<size_t>(std::max(4 * period, 2000.0));
+    const Prepared window = middle_window(series, search.cleaned(fit), length);
+    Waves wave(window, {period}), none;
     if (wave.harmonics().empty()) return false;
     wave.keep({wave.harmonics()[0]});
-    Model smooth(series, wave, model.family.processes(), model.worker);
-    Model plain(series, none, {standard_processes()[0]}, model.worker);
-    Fit bare = fit.without([](const Term& term) { return term.is_break(); });
-    bare.waves.clear();
-    const Fit steps =
-        Search(plain, level_kind).from_partition(bare, 2 * std::log(as_real(series.n_seen)));
+    Model smooth(window, wave, model.family.processes(), model.worker);
+    Fit bare;
     smooth.fit_season(bare);
-    // Steps that merely follow a wave gain about 1 each, and true ones of two deviations about 5.
-    const double k = as_real(steps.n_breaks());
-    return 6 * k <= as_real(series.n_seen) &&
-           plain.plain_score(steps) - smooth.plain_score(bare) > 1.5 * k;
+    // Short stripes could pass for correlated noise, so only long ones may lie in it.
+    const bool may_correlate = period >= longest_stripes;
+    std::vector<Process> stationary =
+        permitted(standard_processes(), detection::Background::stationary);
+    stationary.resize(may_correlate ? n_lanes : 1);
+    Model plain(window, none, std::move(stationary), model.worker);
+    for (const double price : {2, 8, 30}) {
+        const Fit steps =
+            Search(plain, level_kind).from_partition({}, price * std::log(as_real(window.n_seen)));
+        // Steps that merely follow a wave gain about 1 each, and true ones of two deviations 5.
+        const double k = as_real(steps.n_breaks());
+        const double cost = may_correlate ? break_price(window.n_seen, steps.n_breaks()) / 2 : 1.5;
+        if (6 * k <= as_real(window.n_seen) &&
+            plain.plain_score(steps) - smooth.plain_score(bare) > cost * k)
+            return true;
+        if (!may_correlate) break;
+    }
+    return false;
 }
 
 Fit Analysis::choose_seasons(Fit fit) {
@@ -111,6 +127,8 @@ Fit Analysis::choose_seasons(Fit fit) {
             continue;
         }
         tried.push_back(period);
+        // The other source would only propose the stripes' harmonics.
+        if (known.empty() && is_staircase(fit, period)) break;
         const Waves before = waves;
         const double score = model.plain_score(fit);
         periods = waves.periods();
@@ -119,7 +137,7 @@ Fit Analysis::choose_seasons(Fit fit) {
         // The period was picked from about n of them.
         const bool is_better =
             model.plain_score(trial) > score + 2 * std::log(as_real(series.n_seen)) + 8;
-        if (is_better && !(before.harmonics().empty() && is_staircase(fit, period))) {
+        if (is_better) {
             fit = std::move(trial);
             continue;
         }

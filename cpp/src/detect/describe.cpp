@@ -92,14 +92,11 @@ std::vector<Break> merge_events(std::vector<Break> breaks) {
 
 /// Sets the trend and the steps, and returns the breaks.
 std::vector<Break> decompose(Analysis& analysis, Fit& fit, detection::Result& result) {
-    if (fit.n_breaks() > 0) {
-        // Only the intervals are wanted: the dates were settled before the test.
-        Fit dated = fit;
-        analysis.search.move(dated, false);
-        Gains unused;
-        analysis.model.scan(dated, 0, unused);
-        fit = std::move(dated);
-    }
+    // Only the intervals are wanted: the dates were settled before the test.
+    if (!fit.is_dated) analysis.search.move(fit, false);
+    analysis.search.release();
+    Gains unused;
+    if (!fit.is_weighed && !fit.terms.empty()) analysis.model.scan(fit, 0, unused);
     result.trend = analysis.model.smoothed_level(fit);
     result.steps.clear();
     for (const Term& term : fit.terms) {
@@ -191,10 +188,11 @@ detection::Result describe(Analysis& analysis, Tested tested, const Spread& spre
             ((result.wanders || result.has_trend) && is_plain && tested.pvalue <= 0.25);
     }
     result.n_closed = series.n_closed;
-    const std::vector<float> innovations = analysis.model.innovations(fit);
-    double squares = 0;
-    for (const float each : innovations) squares += std::isnan(each) ? 0 : double{each} * each;
-    result.noise = series.scale * std::sqrt(squares / analysis.model.freedom());
+    // Kolmogorov's formula: the innovations' variance is the spectrum's geometric mean.
+    double log_variance = std::log(analysis.model.variance(fit));
+    for (int i = 0; i < 64; ++i)
+        log_variance += std::log(background.spectrum(pi * (i + 0.5) / 64)) / 64;
+    result.noise = series.scale * std::exp(log_variance / 2);
 
     for (double& each : result.trend) each = series.centre + each * series.scale;
     for (double& each : result.steps) each *= series.scale;

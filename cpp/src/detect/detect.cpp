@@ -37,6 +37,12 @@ std::unique_ptr<Analysis> choose_transform(VectorView y, const detection::Option
     Prepared plain = prepare(y, options);
     if (options.transform == Transform::log)
         return std::make_unique<Analysis>(in_logs(y, plain), options, worker);
+    if (plain.is_long()) {
+        if (options.transform == Transform::automatic && may_take_logs(y, plain) &&
+            moves_in_proportion(y))
+            plain = in_logs(y, plain);
+        return std::make_unique<Analysis>(std::move(plain), options, worker);
+    }
     auto best = std::make_unique<Analysis>(std::move(plain), options, worker);
     if (options.transform == Transform::none || !may_take_logs(y, best->series)) return best;
     auto logs = std::make_unique<Analysis>(in_logs(y, best->series), options, worker);

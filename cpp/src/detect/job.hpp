@@ -39,6 +39,9 @@ struct FilterSums {
     /// Only without breaks and outliers is this the covariance's.
     double log_determinant[n_lanes];
     double last_slope[n_lanes];
+    /// If not null, gets one lane's standardised innovations, with NaN at gaps and marks.
+    float* innovations;
+    size_t lane;
 };
 
 /// What one backward pass is to give. Any pointer may be null.
@@ -50,6 +53,7 @@ struct ScanRequest {
     double lead[n_lanes], slope_lead[n_lanes];
     double squares[n_lanes];
     double least_squares;
+    double least_gain[3];
     double freedom;
     /// Holds the shares and variances fixed instead, so the gains are averages of chi-squares.
     bool averaged;
@@ -57,11 +61,9 @@ struct ScanRequest {
     double* sizes;
     double* size_variances;
     size_t n_marks;
-    /// These three are of one lane: the precision matrix times y, the standardised innovations,
-    /// and the smoothed level.
+    /// These two are of one lane: the precision matrix times y, and the smoothed level.
     size_t lane;
     double* weighted;
-    float* innovations;
     double* level;
 };
 

@@ -164,6 +164,7 @@ void Model::evaluate(Fit& fit) {
     const std::vector<Mark> all = marks(fit);
     const Track data = track(adjusted(fit).data(), all.data());
     const bool bends = fit.count(slope_mark) > 0;
+    fit.is_weighed = fit.is_dated = false;
     for (auto* each : {&fit.squares, &fit.scores, &fit.slopes}) each->resize(family.size());
     FilterSums sums{};
     MixedScore mixed;
@@ -248,6 +249,11 @@ void Model::scan(Fit& fit, unsigned kinds, Gains& gains, const Fit* reference) {
     }
     request.least_squares = series.least_variance * as_real(series.n_seen);
     request.freedom = freedom();
+    // Gains far below any price are not worth their logarithms. A short series needs its best
+    // candidate, however weak.
+    const double log_n = std::log(as_real(series.n_seen));
+    request.least_gain[0] = request.least_gain[1] = std::clamp(2 * log_n - 14, 1.0, 4.0);
+    request.least_gain[2] = 5;
     request.averaged = reference != nullptr;
     request.n_marks = fit.terms.size();
     for (size_t g = 0; g < family.n_groups(); ++g) {
@@ -270,6 +276,7 @@ void Model::scan(Fit& fit, unsigned kinds, Gains& gains, const Fit* reference) {
         }
     }
     if (!reference) weigh_terms(fit, sizes, variances);
+    fit.is_weighed = !reference;
 }
 
 void Model::weigh_terms(Fit& fit, const std::vector<double>& sizes,
@@ -306,9 +313,11 @@ void Model::weigh_terms(Fit& fit, const std::vector<double>& sizes,
 std::vector<float> Model::innovations(const Fit& fit) {
     const std::vector<Mark> all = marks(fit);
     std::vector<float> values(series.size());
-    ScanRequest request = of_one_lane(fit.best);
-    request.innovations = values.data();
-    pass(fit.best / n_lanes, track(adjusted(fit).data(), all.data()), request);
+    FilterSums sums{};
+    sums.innovations = values.data();
+    sums.lane = fit.best % n_lanes;
+    BREAKTEST_SELECT(filter_sums)(family.group(fit.best / n_lanes),
+                                  track(adjusted(fit).data(), all.data()), false, sums, worker);
     return values;
 }
 

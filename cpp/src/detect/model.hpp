@@ -31,6 +31,8 @@ struct Fit {
     std::vector<double> squares, scores, slopes;
     double score = 0;
     size_t best = 0;
+    /// Whether the terms' gains and sizes, and the breaks' intervals, belong to these scores.
+    bool is_weighed = false, is_dated = false;
 
     size_t count(Mark mark) const;
     size_t n_breaks() const { return terms.size() - count(outlier_mark); }

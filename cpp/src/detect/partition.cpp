@@ -63,7 +63,7 @@ Steps best_steps(VectorView values, double penalty, Worker& worker) {
 
 double noise_variance(VectorView values) {
     std::vector<double> moves;
-    const size_t stride = values.size / 20'000 + 1;
+    const size_t stride = values.size / 100'000 + 1;
     for (size_t t = 0, next = 1; t < values.size; t += stride) {
         if (std::isnan(values[t])) continue;
         for (next = std::max(next, t + 1); next < values.size && std::isnan(values[next]);) ++next;

@@ -122,7 +122,10 @@ double propose_period(const std::vector<double>& given) {
         if (is_round) period = known != std::end(calendar_periods) ? *known : std::round(period);
         double sum = is_round ? 0 : -3;
         for (int h = 1; h <= 24 && 2 * h <= period; ++h) {
-            if (h == multiple || h == 1 || height(h / period) > 3) sum += height(h / period) - 3;
+            // Harmonics that only a longer period has must stand out among all of them.
+            const double bar = h % multiple == 0 ? 3 : 3 + std::log(std::min(period / 2, 24.0));
+            if (h == multiple || h == 1 || height(h / period) > bar)
+                sum += height(h / period) - (h == 1 ? 3 : bar);
         }
         sum -= 3 * (multiple - 1);
         if (sum <= best_sum - 3) continue;

@@ -5,6 +5,8 @@
 namespace breaktest::detail {
 namespace {
 
+constexpr int outlier_rounds = 2;
+
 void sort_terms(Fit& fit) {
     std::sort(fit.terms.begin(), fit.terms.end(),
               [](const Term& a, const Term& b) { return a.at < b.at; });
@@ -103,11 +105,12 @@ bool Search::drop(Fit& fit, unsigned kinds, size_t least_breaks) const {
         if (term.is_break()) {
             margins.push_back(term.gain - for_break);
             positions.push_back(term.at);
-        } else if (term.gain < for_outlier || std::abs(term.size) < model.series.least_outlier) {
+        } else if ((kinds & outlier_kind) != 0 &&
+                   (term.gain < for_outlier || std::abs(term.size) < model.series.least_outlier)) {
             gone.push_back(term.at);
         }
     }
-    if (kinds != outlier_kind && k > least_breaks) {
+    if ((kinds & (level_kind | slope_kind)) != 0 && k > least_breaks) {
         for (const size_t j : weakest_apart(margins)) gone.push_back(positions[j]);
     }
     std::sort(gone.begin(), gone.end());
@@ -142,7 +145,7 @@ bool Search::add(Fit& fit, size_t least_breaks) const {
     for (size_t j = 0; j + 1 < edges.size(); ++j) {
         const Term best = best_break(edges[j], edges[j + 1]);
         double largest = 0;
-        for (size_t t = edges[j]; t < edges[j + 1]; ++t) {
+        for (size_t t = edges[j]; t < std::min(edges[j + 1], odd.size()); ++t) {
             if (odd[t] <= for_outlier || 5 * fit.terms.size() >= seen + 5 * k || !is_large(t))
                 continue;
             if ((t > 0 && odd[t - 1] >= odd[t]) || (t + 1 < n && odd[t + 1] > odd[t])) continue;
@@ -203,6 +206,7 @@ bool Search::move(Fit& fit, bool allowed) {
         fit = std::move(trial);
         moved = true;
     }
+    fit.is_dated = !moved;
     return moved;
 }
 
@@ -210,9 +214,13 @@ void Search::improve(Fit& fit, unsigned kinds, size_t least_breaks) {
     model.fit_season(fit);
     Fit best;
     double best_value = -endless;
-    bool is_placed = kinds == outlier_kind;
+    const bool keeps_breaks = kinds == outlier_kind;
+    bool is_placed = keeps_breaks;
     // Changes made together can overshoot, so a few rounds may pass without a new best.
     for (int idle = 0, round = 0; idle < 3 && round < most_rounds_; ++round) {
+        // Heavy tails yield a few more outliers at every round, and in a long series they are
+        // too few to matter.
+        if (model.series.is_long() && round == outlier_rounds) kinds &= ~unsigned{outlier_kind};
         model.scan(fit, kinds, gains_);
         const double now = fit.n_breaks() < least_breaks ? -1e300 : value(fit);
         idle = now > best_value + 0.01 ? 0 : idle + 1;
@@ -221,8 +229,9 @@ void Search::improve(Fit& fit, unsigned kinds, size_t least_breaks) {
         if (drop(fit, kinds, least_breaks) || add(fit, least_breaks)) {
             model.fit_season(fit);
             // A lone break that was just added stands at its best date.
-            is_placed = kinds == outlier_kind || (k == 0 && fit.waves.empty());
+            is_placed = keeps_breaks || (k == 0 && fit.waves.empty());
         } else if (is_placed || !move(fit)) {
+            if (now >= best_value) best = std::move(fit);  // with its intervals
             break;
         }
     }

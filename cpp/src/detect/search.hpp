@@ -23,6 +23,11 @@ class Search {
     /// What speaks for the breaks that `with` has beyond `without`, the first being free.
     double evidence(const Fit& with, const Fit& without) const;
 
+    /// Whether the breaks beat the fit without them so far that no other start could matter.
+    bool is_decisive(const Fit& with, const Fit& without) const {
+        return model.series.n_seen > 1000 && evidence(with, without) > 100;
+    }
+
     /// Values far from a running median. `giant` keeps those that no season could explain.
     Fit spikes(const Fit& fit, bool giant);
     /// Changes outliers alone.
@@ -39,6 +44,12 @@ class Search {
     /// The series less its season, with NaN at gaps and outliers.
     std::vector<double> cleaned(const Fit& fit);
 
+    /// The steps at BIC's price. They are kept until forget(), as a later test wants them again.
+    Fit partition(const Fit& fit);
+    void forget() { partition_.clear(), has_partition_ = false; }
+    /// Frees the memory of the scans.
+    void release() { gains_ = {}; }
+
     unsigned kinds() const { return kinds_; }
     Model& model;
 
@@ -53,6 +64,8 @@ class Search {
     unsigned kinds_;
     int most_rounds_ = 80;
     Gains gains_;
+    std::vector<Term> partition_;
+    bool has_partition_ = false;
 };
 
 /// Of the terms that fall short, those that fall shorter than their neighbours. Others may be

@@ -131,6 +131,27 @@ Prepared prepare(VectorView values, const detection::Options& options) {
     return series;
 }
 
+Prepared middle_window(const Prepared& series, const std::vector<double>& values, size_t length) {
+    length = std::min(length, series.n_seen);
+    size_t start = 0;
+    for (size_t seen = 0; seen < (series.n_seen - length) / 2; ++start)
+        seen += series.blank[start] != absent;
+    Prepared window;
+    size_t stop = start;
+    for (size_t seen = 0; seen < length; seen += series.blank[stop++] != absent) {
+        const bool is_gap = series.blank[stop] == absent || std::isnan(values[stop]);
+        window.y.push_back(is_gap ? 0 : values[stop]);
+        window.blank.push_back(is_gap ? absent : unmarked);
+        if (!series.spacing.empty()) window.spacing.push_back(series.spacing[stop]);
+        window.n_seen += !is_gap;
+    }
+    if (series.times.size > 0) window.times = {series.times.data + start, stop - start};
+    window.least_variance = series.least_variance;
+    window.tied = series.tied;
+    window.least_outlier = series.least_outlier;
+    return window;
+}
+
 bool may_take_logs(VectorView values, const Prepared& plain) {
     double least = endless, most = -endless;
     for (size_t t = 0; t < values.size; ++t) {
@@ -139,6 +160,18 @@ bool may_take_logs(VectorView values, const Prepared& plain) {
     }
     // Over a narrower range, logarithms are nearly a straight line.
     return least > 0 && most > 1.5 * least && !plain.tied && plain.n_closed == 0;
+}
+
+bool moves_in_proportion(VectorView values) {
+    double plain = 0, logs = 0, levels = 0, count = 0;
+    for (size_t t = 1; t < values.size; t += values.size / 50'000 + 1) {
+        if (std::isnan(values[t] + values[t - 1])) continue;
+        plain += std::abs(values[t] - values[t - 1]);
+        logs += std::abs(std::log(values[t] / values[t - 1]));
+        levels += std::log(values[t]) + std::log(values[t - 1]);
+        count += 2;
+    }
+    return count > 0 && logs * std::exp(levels / count) < 0.98 * plain;
 }
 
 Prepared in_logs(VectorView values, const Prepared& plain) {

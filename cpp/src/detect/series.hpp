@@ -8,6 +8,10 @@
 
 namespace breaktest::detail {
 
+/// From this many values on, one group of backgrounds runs over the whole series, and the search
+/// takes fewer turns. Up to here the full family costs under a fifth of a second.
+inline constexpr size_t long_series = 6000;
+
 struct Prepared {
     /// (value - centre) / scale, of the logarithms if `logs`; zero where absent.
     std::vector<double> y;
@@ -26,6 +30,7 @@ struct Prepared {
     std::vector<double> closure_periods;
 
     size_t size() const { return y.size(); }
+    bool is_long() const { return n_seen > long_series; }
     double time(size_t t) const {
         return times.size ? times[t] - times[0] : static_cast<double>(t);
     }
@@ -34,7 +39,13 @@ struct Prepared {
 
 Prepared prepare(VectorView values, const detection::Options& options);
 
+/// About `length` observed values from the middle, with `values` in place of the series' own.
+Prepared middle_window(const Prepared& series, const std::vector<double>& values, size_t length);
+
 bool may_take_logs(VectorView values, const Prepared& plain);
+
+/// Whether logarithms even out the moves, by their Laplace likelihood. A long series needs no more.
+bool moves_in_proportion(VectorView values);
 
 /// Scaled by the geometric mean, so that its likelihoods compare with those of `plain`.
 Prepared in_logs(VectorView values, const Prepared& plain);

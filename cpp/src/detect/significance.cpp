@@ -10,6 +10,8 @@ namespace {
 /// gain less than this on average, so the statistic stays near zero without breaks.
 constexpr double partition_cost = 5.5;
 
+constexpr size_t longest_dense_regime = replicate_window / 5;
+
 bool is_tested(const Term& term) { return term.is_break() && !term.slight; }
 
 size_t count_tested(const Fit& fit) {
@@ -93,12 +95,14 @@ void test_partition(Search& search, Tested& tested, Resampler& resampler) {
         (background.is_independent() && background.trend == Process::flat)) {
         return;
     }
-    Fit steps = search.from_partition(search.spikes(tested.fit, false), price);
+    Fit steps = search.partition(tested.fit);
     const double more = as_real(steps.n_breaks()) - as_real(tested.fit.n_breaks());
     const double outliers =
         as_real(steps.count(outlier_mark)) - as_real(tested.fit.count(outlier_mark));
     const double statistic =
         steps.scores[0] - tested.fit.score - partition_cost * more - outlier_price(n, 1) * outliers;
+    // Regimes of which a replicate's window holds few are left to the ordinary search.
+    if (n > replicate_window && n > longest_dense_regime * steps.n_breaks()) return;
     if (more < 2 || statistic <= 0 || 6 * steps.n_breaks() > n || steps.scores[0] < steps.score - 8)
         return;
     double pvalue = 0;
@@ -107,8 +111,9 @@ void test_partition(Search& search, Tested& tested, Resampler& resampler) {
     } else {
         const Fit bare = tested.fit.without([](const Term& term) { return term.is_break(); });
         const NullModel null(model, bare, bare, model.series.size() / 2, 0);
-        const Question question{statistic, as_real(model.series.size()) / as_real(null.length()),
-                                partition_share};
+        // The statistic adds up over a long series, so a replicate's window gets its share of it.
+        const double windows = as_real(model.series.size()) / as_real(null.length());
+        const Question question{statistic / windows, 1, partition_share};
         const NullSample sample = null.best_partition(question, price, partition_cost, resampler);
         if ((pvalue = sample.pvalue(question)) > resampler.alpha()) return;
         if (pvalue < tested.pvalue) tested.n_resamples = sample.size();
@@ -135,7 +140,7 @@ Tested test_breaks(Analysis& analysis, Resampler& resampler, bool is_known) {
     Fit with = analysis.with;
     Tested tested{analysis.without, {}};
     Gains unused;
-    model.scan(with, 0, unused);
+    if (!with.is_weighed) model.scan(with, 0, unused);
     mark_slight(search, with);
     if (count_tested(with) > 0 && model.family[with.best].keeps_shocks()) {
         // An outlier would split the step in two, which the replicates cannot do.

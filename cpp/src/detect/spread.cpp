@@ -31,7 +31,7 @@ struct Squares {
 
 Squares squares_of(Model& model, Fit fit) {
     Gains unused;
-    if (!fit.terms.empty()) model.scan(fit, 0, unused);
+    if (!fit.is_weighed && !fit.terms.empty()) model.scan(fit, 0, unused);
     std::vector<float> innovations = model.innovations(fit);
     const double variance = model.variance(fit);
     for (const Term& term : fit.terms) {
@@ -40,6 +40,8 @@ Squares squares_of(Model& model, Fit fit) {
             std::min(std::abs(term.size) / std::sqrt(term.variance), 1e3) * std::sqrt(variance));
     }
     Squares squares;
+    squares.values.reserve(model.series.n_seen);
+    squares.positions.reserve(model.series.n_seen);
     for (size_t t = 0; t < innovations.size(); ++t) {
         if (std::isnan(innovations[t])) continue;
         squares.values.push_back(double{innovations[t]} * innovations[t] / variance);
@@ -124,15 +126,22 @@ detection::Break place_change(const Squares& squares, size_t start, size_t at, s
 /// neighbours, and one stays in any case.
 std::vector<detection::Break> propose_changes(const Squares& squares, Worker& worker) {
     const size_t n = squares.size();
-    std::vector<double> logs(n);
+    // In a long series, blocks of up to one shortest regime propose as well, and sooner.
+    const size_t block = std::min(n / 5000 + 1, shortest_spread);
+    std::vector<double> logs(n / block);
     // The offset tames the long left tail that values near zero give.
     const double offset =
         0.1 * quantile_of(n, 0.5, [&](size_t i) { return squares.values[i]; }) + 1e-8;
-    for (size_t i = 0; i < n; ++i) logs[i] = std::log(squares.values[i] + offset);
+    for (size_t i = 0; i < logs.size(); ++i) {
+        double product = 1;
+        for (size_t j = 0; j < block; ++j) product *= squares.values[i * block + j] + offset;
+        logs[i] = std::log(product);
+    }
     std::vector<size_t> edges{0};
-    for (const size_t t :
+    for (size_t t :
          best_steps(logs, 2 * std::log(as_real(n)) * std::max(noise_variance(logs), 1.0), worker)
              .starts) {
+        t *= block;
         if (t >= edges.back() + shortest_spread && t + shortest_spread <= n) edges.push_back(t);
     }
     edges.push_back(n);
@@ -230,6 +239,7 @@ Spread find_spread(Analysis& analysis, Resampler& resampler) {
     Model& model = analysis.model;
     const Prepared& series = analysis.series;
     const Fit& fit = analysis.likelier();
+    analysis.search.release();
     Spread spread;
     if (model.variance(fit) < 4 * series.least_variance) return spread;
     Squares squares = squares_of(model, fit);

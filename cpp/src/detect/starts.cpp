@@ -50,9 +50,22 @@ Fit Search::from_partition(const Fit& fit, double price) {
     return start;
 }
 
+Fit Search::partition(const Fit& fit) {
+    Fit steps = fit;
+    if (has_partition_) {
+        steps.terms = partition_;
+        model.evaluate(steps);
+        return steps;
+    }
+    // The fit's outliers may be pieces of a short regime, which a running median leaves alone.
+    steps = from_partition(spikes(fit, false), 2 * std::log(as_real(model.series.n_seen)));
+    partition_ = steps.terms;
+    has_partition_ = true;
+    return steps;
+}
+
 Fit Search::with_breaks(const Fit& null) {
     Fit best = null;
-    polish(best, 1);
     const size_t n = model.series.n_seen;
     const auto consider = [&](Fit& start) {
         const auto is_same = [](const Term& a, const Term& b) {
@@ -62,35 +75,43 @@ Fit Search::with_breaks(const Fit& null) {
                        is_same))
             return;
         // Polishing can win back at most the price of the breaks that it drops, and seldom half.
-        const double hope = 0.6 * break_price(n, 1) * as_real(start.n_breaks());
+        // In a long series, a start that is far behind has followed a trend or correlated noise.
+        const double hope =
+            (model.series.is_long() ? 0.15 : 0.6) * break_price(n, 1) * as_real(start.n_breaks());
+        if (model.series.is_long() && value(start) + hope < value(null)) return;
         if (start.n_breaks() == 0 || (best.n_breaks() > 0 && value(start) + hope < value(best)))
             return;
         polish(start, 1);
         if (best.n_breaks() == 0 || value(start) > value(best)) best = std::move(start);
     };
-    // The null's outliers may be pieces of a short regime, which a running median leaves alone.
-    const Fit bare = spikes(null, false);
-    if ((kinds_ & level_kind) != 0) {
-        const double log_n = std::log(as_real(n));
-        Fit start = from_partition(bare, 2 * log_n + 2);
-        for (const double price : {8 * log_n, 30 * log_n}) {
-            if (start.n_breaks() < 2 || model.family[start.best].is_independent()) break;
-            Fit other = from_partition(bare, price);
-            if (other.n_breaks() > 0 && value(other) > value(start)) start = std::move(other);
-        }
-        consider(start);
+    Fit start = (kinds_ & level_kind) != 0 ? partition(null) : spikes(null, false);
+    const Fit bare = start.without([](const Term& term) { return term.is_break(); });
+    const double log_n = std::log(as_real(n));
+    for (const double price : {8 * log_n, 30 * log_n}) {
+        if (start.n_breaks() < 2 || model.family[start.best].is_independent()) break;
+        Fit other = from_partition(bare, price);
+        if (other.n_breaks() == 0) break;
+        if (value(other) > value(start)) start = std::move(other);
     }
+    if (start.n_breaks() == 0 || !is_decisive(start, null)) polish(best, 1);
+    consider(start);
     // With the noise held to be independent, nothing else can absorb steps and bends on a trend.
     const auto& all = model.family.processes();
     const auto plain = std::find_if(all.begin(), all.end(), [](const Process& each) {
         return each.is_independent() && each.trend == Process::free;
     });
-    if (plain != all.end() && !(model.family[best.best].is_independent() && best.n_breaks() != 2)) {
+    const Process& found = model.family[best.best];
+    const bool is_settled = found.is_independent()
+                                ? best.n_breaks() != 2 || is_decisive(best, null)
+                                : model.series.is_long() && found.trend == Process::flat;
+    if (plain != all.end() && !is_settled) {
         Model held(model.series, model.waves, {*plain}, model.worker);
-        Fit start = bare;
+        start = bare;
+        release();
         Search inner(held, kinds_);
         inner.most_rounds_ = 10;
         inner.polish(start, 0);
+        inner.release();
         model.evaluate(start);
         consider(start);
     }

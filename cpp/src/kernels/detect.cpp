@@ -16,7 +16,12 @@ void add_up(const BackgroundGroup& group, const Track& track, FilterSums& sums, 
         if (Determinant) {
             determinant.multiply(if_greater(step[weight_row], 0.0, step[variance_row], 1.0));
         }
-        if (t % 16384 == 16383) worker.pulse();
+        if (Determinant && sums.innovations) {
+            const double weight = step[weight_row][sums.lane];
+            const double value = step[innovation_row][sums.lane] * __builtin_sqrt(weight);
+            sums.innovations[t] = weight > 0 ? static_cast<float>(value) : __builtin_nanf("");
+        }
+        if (t % 4096 == 4095) worker.pulse();
     }
     squares.store(sums.squares);
     determinant.value().store(sums.log_determinant);
@@ -33,8 +38,11 @@ class Mixture {
         lead_[1] = Lanes::load(request.slope_lead);
         for (size_t i = 0; i < 2; ++i) {
             share_[i] = exp_of_negative(min(lead_[i], 0.0) * 0.5) * request.freedom;
-            // The share of the squares below which a lane's gain is under 1, and not worth a log.
-            worthwhile_[i] = 1.0 - exp_of_negative(min(lead_[i] - 1.0, 0.0) / request.freedom);
+        }
+        for (size_t kind = 0; kind < 3; ++kind) {
+            // The share of the squares at which a lane reaches the least gain.
+            const Lanes shortfall = min(lead_[kind == 1] - request.least_gain[kind], 0.0);
+            worthwhile_[kind] = 1.0 - exp_of_negative(shortfall / request.freedom);
         }
     }
 
@@ -44,7 +52,7 @@ class Mixture {
         const Lanes taken = square(shock.score) * inverse_squares_;
         if (request_.averaged) {
             gain += static_cast<float>(total(taken * shock.inverse(scale) * share_[which]));
-        } else if (any_top_bit(to_bits(worthwhile_[which] * max(shock.information, 0.0) - taken))) {
+        } else if (any_top_bit(to_bits(worthwhile_[kind] * max(shock.information, 0.0) - taken))) {
             mix(gain, lead_[which], 1.0 - taken * shock.inverse(scale));
         }
     }
@@ -67,7 +75,7 @@ class Mixture {
     }
 
     const ScanRequest& request_;
-    Lanes inverse_squares_, least_left_, lead_[2], share_[2], worthwhile_[2];
+    Lanes inverse_squares_, least_left_, lead_[2], share_[2], worthwhile_[3];
 };
 
 template <size_t Order>
@@ -86,11 +94,6 @@ void scan(const BackgroundGroup& group, const Track& track, const ScanRequest& r
         if (request.level) request.level[t] = smoother.smoothed_level(step)[request.lane];
         const Shock alone = smoother.take(step);
         if (request.weighted) request.weighted[t] = alone.score[request.lane];
-        if (request.innovations) {
-            const double weight = step[weight_row][request.lane];
-            const double value = step[innovation_row][request.lane] * __builtin_sqrt(weight);
-            request.innovations[t] = weight > 0 ? static_cast<float>(value) : __builtin_nanf("");
-        }
         if (mark >= outlier_mark) return;
         const Lanes scale = 1.0 / max(step[variance_row], 1e-30);
         if (request.gains[0]) mixture.add(0, t, smoother.level(), scale);
@@ -106,7 +109,8 @@ namespace BREAKTEST_ISA {
 void filter_sums(const BackgroundGroup& group, const Track& track, bool determinant,
                  FilterSums& sums, Worker& worker) {
     if (group.order > 1) return add_up<0, true>(group, track, sums, worker);
-    (determinant ? add_up<1, true> : add_up<1, false>)(group, track, sums, worker);
+    (determinant || sums.innovations ? add_up<1, true> : add_up<1, false>)(group, track, sums,
+                                                                           worker);
 }
 
 void scan_dates(const BackgroundGroup& group, const Track& track, const ScanRequest& request,
