@@ -80,7 +80,13 @@ def detections(case: Case, runs: int) -> Iterable[tuple[tuple, int]]:
     for run in range(runs):
         rng = np.random.default_rng([zlib.crc32(case.scenario.encode()), case.n, run])
         y, time, index = case.draw(rng)
-        yield bt.detect(y, time=time, rng=run, workers=1, progress=False).breaks, index
+        try:
+            breaks = bt.detect(y, time=time, rng=run, workers=1, progress=False).breaks
+        except bt.InputError:
+            if np.ptp(y) > 0:
+                raise
+            breaks = ()  # rare events may never happen in a short series; a refusal is no alarm
+        yield breaks, index
 
 
 def alarms(case: Case, runs: int) -> list[bool]:

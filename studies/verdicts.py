@@ -1,7 +1,9 @@
 """How often each verdict is given, on series without a break and on steps that something hides."""
 
+import math
+import zlib
 from collections import Counter
-from typing import Any
+from typing import Any, NamedTuple
 
 import breaktest as bt
 import numpy as np
@@ -11,16 +13,27 @@ from benchmarks.pages import table
 from .lab import Lab, Sections, share
 from .scenarios import HARDER, STABLE
 
-RUNS = 1000
-LENGTHS = (120, 40, 1000)
-PROCEDURES = ("regression", "with a regressor", "autoregression", "find_breaks")
+MONTHS = 120
+RUNS = {"regression": 200, "with a regressor": 100, "autoregression": 100, "find_breaks": 100}
+# Other lengths get few runs of each scenario, so their rows pool a group of scenarios.
+POOLED_RUNS = {40: 200, 1000: 60}
 SCENARIOS = STABLE | HARDER
-# The scenario, the size of its step, and the verdict that is counted.
-CASES = [
-    *((name, 0, "break") for name in SCENARIOS),
-    *((name, 4, "none") for name in ("season", "December peak", "outliers", "steep trend")),
-    ("independent", 0, "none"),
-    ("independent", 2, "break"),
+
+
+class Group(NamedTuple):
+    """Scenarios with one size of step, and the verdict that is counted on them."""
+
+    label: str
+    scenarios: tuple[str, ...]
+    step: float
+    counted: str
+
+
+GROUPS = [
+    Group("all without a break", tuple(SCENARIOS), 0, "break"),
+    Group("all hidden steps", ("season", "December peak", "outliers", "steep trend"), 4, "none"),
+    Group("independent", ("independent",), 0, "none"),
+    Group("independent", ("independent",), 2, "break"),
 ]
 
 
@@ -41,7 +54,7 @@ def count_verdicts(procedure: str, scenario: str, step: float, n: int, runs: int
     """The step comes at a random date in the middle half."""
     counts: Counter[str] = Counter()
     for run in range(runs):
-        rng = np.random.default_rng([n, run])
+        rng = np.random.default_rng([zlib.crc32(scenario.encode()), n, run])
         y = SCENARIOS[scenario](rng, n) + step * (np.arange(n) >= rng.integers(n // 4, 3 * n // 4))
         try:
             counts[verdict(procedure, y, rng)] += 1
@@ -50,17 +63,34 @@ def count_verdicts(procedure: str, scenario: str, step: float, n: int, runs: int
     return counts
 
 
-def sections(lab: Lab) -> Sections:
-    runs, parts = max(round(RUNS * lab.scale), 2), []
-    for n in LENGTHS:
-        jobs = [
-            [lab.executor.submit(count_verdicts, each, name, step, n, runs) for each in PROCEDURES]
-            for name, step, _ in CASES
+def rates(lab: Lab, n: int, rows: list[tuple[Group, dict[str, int]]]) -> str:
+    """Each row comes with every procedure's runs of one of its scenarios."""
+    jobs = [
+        [
+            [
+                lab.executor.submit(
+                    count_verdicts, procedure, name, group.step, n, max(round(count * lab.scale), 2)
+                )
+                for name in group.scenarios
+            ]
+            for procedure, count in runs.items()
         ]
-        rows = []
-        for (name, step, counted), row in zip(CASES, jobs, strict=True):
-            rates = [share(job.result()[counted] / job.result().total()) for job in row]
-            rows.append([name, str(step or ""), f'`"{counted}"`', *rates])
-        header = ["Series", "Step", "Verdict", *PROCEDURES]
-        parts.append(f"{n:,} values, {runs:,} runs:\n\n{table(header, rows)}")
-    yield "verdicts", "\n\n".join(parts)
+        for group, runs in rows
+    ]
+    lines = []
+    for (group, _), row in zip(rows, jobs, strict=True):
+        totals = [sum((job.result() for job in cell), Counter[str]()) for cell in row]
+        cells = [
+            f"{share(each[group.counted] / each.total())} of {each.total()}" for each in totals
+        ]
+        lines.append([group.label, str(group.step or ""), f'`"{group.counted}"`', *cells])
+    return table([f"{n:,} values", "Step", "Verdict", *RUNS], lines)
+
+
+def sections(lab: Lab) -> Sections:
+    singles = [g._replace(label=name, scenarios=(name,)) for g in GROUPS for name in g.scenarios]
+    tables = [rates(lab, MONTHS, [(group, RUNS) for group in singles])]
+    for n, runs in POOLED_RUNS.items():
+        rows = [(g, dict.fromkeys(RUNS, math.ceil(runs / len(g.scenarios)))) for g in GROUPS]
+        tables.append(rates(lab, n, rows))
+    yield "verdicts", "\n\n".join(tables)

@@ -15,9 +15,9 @@ from breaktest._numerics.linear.regimes import Partition
 # A gain must pass 2 log n, the cost of naming a date, by these margins: for a break that the test
 # found; for one that it missed; for each further coefficient; and where one large shock would look
 # like a step. All were set on the scenarios of studies/verdicts.py.
-_STANDS, _SHOWS, _PER_COEFFICIENT, _SHOCK = 6.0, 7.0, 2.5, 10.0
+_STANDS, _SHOWS, _PER_COEFFICIENT, _SHOCK = 6.0, 7.0, 4.0, 10.0
 # Below this probability of a trend or drift, the test's own model holds, and so does its p-value.
-_NO_RIVAL = 0.1
+_NO_RIVAL = 0.03
 # So it does for a change of slopes: one of whose gain rivals take no more than this, and a step in
 # the level no more than this share.
 _SLIGHT_LOSS, _LEVEL_SHARE = 2.0, 0.4

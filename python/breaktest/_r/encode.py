@@ -14,6 +14,7 @@ from breaktest._results.report import Report
 _R_TERMS = {
     r"=True\b": "=TRUE",
     r"=False\b": "=FALSE",
+    r"=None\b": "=NULL",
     r"\bTrue or False\b": "TRUE or FALSE",
     r"\btrim=\(": "trim=c(",
     r"\b(with|to) NaN\b": r"\1 NA",
