@@ -105,14 +105,19 @@ Fit Analysis::choose_seasons(Fit fit) {
     // only in the values themselves.
     std::vector<double> tried;
     for (int source = 0; source < 2 && waves.periods().size() < 3 && tried.size() < 6;) {
-        std::vector<double> values = search.cleaned(fit);
-        if (source == 0) {
-            const std::vector<float> innovations = model.innovations(fit);
-            values.assign(innovations.begin(), innovations.end());
-        }
-        const auto length = static_cast<std::ptrdiff_t>(std::min(values.size(), period_sample));
-        double period = propose_period({values.begin(), values.begin() + length});
-        if (period >= 2) period = refine_period(period, values);
+        const auto values = [&](size_t most) {
+            std::vector<double> found;
+            if (source > 0) found = search.cleaned(fit);
+            if (source == 0) {
+                const std::vector<float> innovations = model.innovations(fit, most);
+                found.assign(innovations.begin(), innovations.end());
+            }
+            found.resize(std::min(found.size(), most));
+            return found;
+        };
+        double period = propose_period(values(period_sample));
+        if (period >= 2 && !is_round_period(period) && series.size() > period_sample)
+            period = refine_period(period, values(series.size()));
         const auto is_near = [&](double other) {
             return std::abs(1 / other - 1 / period) * series.span() < 0.01;
         };
@@ -132,6 +137,13 @@ Fit Analysis::choose_seasons(Fit fit) {
         const Waves before = waves;
         const double score = model.plain_score(fit);
         periods = waves.periods();
+        // An earlier find may have been one of this period's harmonics, a little off.
+        const auto is_harmonic = [&](double other) {
+            const double multiple = period / other;
+            return other != std::floor(other) && multiple > 1.5 &&
+                   std::abs(multiple - std::round(multiple)) * series.span() < 2.5 * period;
+        };
+        periods.erase(std::remove_if(periods.begin(), periods.end(), is_harmonic), periods.end());
         periods.insert(std::upper_bound(periods.begin(), periods.end(), period), period);
         Fit trial = select_harmonics(fit, periods, false);
         // The period was picked from about n of them.

@@ -86,8 +86,9 @@ void Model::refresh() {
     }
     constants_.resize(family.size());
     has_trends_ = false;
-    FilterSums sums{};
+    last_ = {{}, {}, std::vector<FilterSums>(family.n_groups())};
     for (size_t b = 0; b < family.size(); ++b) {
+        FilterSums& sums = last_.sums[b / n_lanes];
         if (b % n_lanes == 0) {
             BREAKTEST_SELECT(filter_sums)(family.group(b / n_lanes),
                                           track(series.y.data(), series.blank.data()), true, sums,
@@ -109,6 +110,7 @@ void Model::refresh_season() {
         }
     }
     adjusted_for_.clear();
+    if (!last_.waves.empty()) last_.sums.clear();
 }
 
 double Model::band_power(const Waves::Harmonic& harmonic, size_t b) const {
@@ -160,17 +162,27 @@ const std::vector<double>& Model::adjusted(const Fit& fit) {
     return adjusted_;
 }
 
-void Model::evaluate(Fit& fit) {
+const std::vector<FilterSums>& Model::filter(const Fit& fit) {
+    std::vector<std::pair<size_t, Mark>> terms;
+    terms.reserve(fit.terms.size());
+    for (const Term& term : fit.terms) terms.emplace_back(term.at, term.mark);
+    if (!last_.sums.empty() && terms == last_.terms && fit.waves == last_.waves) return last_.sums;
     const std::vector<Mark> all = marks(fit);
     const Track data = track(adjusted(fit).data(), all.data());
+    last_ = {std::move(terms), fit.waves, std::vector<FilterSums>(family.n_groups())};
+    for (size_t g = 0; g < family.n_groups(); ++g)
+        BREAKTEST_SELECT(filter_sums)(family.group(g), data, false, last_.sums[g], worker);
+    return last_.sums;
+}
+
+void Model::evaluate(Fit& fit) {
+    const std::vector<FilterSums>& groups = filter(fit);
     const bool bends = fit.count(slope_mark) > 0;
     fit.is_weighed = fit.is_dated = false;
     for (auto* each : {&fit.squares, &fit.scores, &fit.slopes}) each->resize(family.size());
-    FilterSums sums{};
     MixedScore mixed;
     for (size_t b = 0; b < family.size(); ++b) {
-        if (b % n_lanes == 0)
-            BREAKTEST_SELECT(filter_sums)(family.group(b / n_lanes), data, false, sums, worker);
+        const FilterSums& sums = groups[b / n_lanes];
         fit.squares[b] =
             std::max(sums.squares[b % n_lanes], series.least_variance * as_real(series.n_seen));
         fit.slopes[b] = sums.last_slope[b % n_lanes];
@@ -253,7 +265,7 @@ void Model::scan(Fit& fit, unsigned kinds, Gains& gains, const Fit* reference) {
     // candidate, however weak.
     const double log_n = std::log(as_real(series.n_seen));
     request.least_gain[0] = request.least_gain[1] = std::clamp(2 * log_n - 14, 1.0, 4.0);
-    request.least_gain[2] = 5;
+    request.least_gain[2] = std::clamp(2 * log_n - 14, 1.0, 5.0);
     request.averaged = reference != nullptr;
     request.n_marks = fit.terms.size();
     for (size_t g = 0; g < family.n_groups(); ++g) {
@@ -310,14 +322,16 @@ void Model::weigh_terms(Fit& fit, const std::vector<double>& sizes,
     }
 }
 
-std::vector<float> Model::innovations(const Fit& fit) {
+std::vector<float> Model::innovations(const Fit& fit, size_t most) {
     const std::vector<Mark> all = marks(fit);
-    std::vector<float> values(series.size());
+    Track data = track(adjusted(fit).data(), all.data());
+    data.n = 0;
+    for (size_t seen = 0; data.n < all.size() && seen < most;) seen += all[data.n++] != absent;
+    std::vector<float> values(data.n);
     FilterSums sums{};
     sums.innovations = values.data();
     sums.lane = fit.best % n_lanes;
-    BREAKTEST_SELECT(filter_sums)(family.group(fit.best / n_lanes),
-                                  track(adjusted(fit).data(), all.data()), false, sums, worker);
+    BREAKTEST_SELECT(filter_sums)(family.group(fit.best / n_lanes), data, false, sums, worker);
     return values;
 }
 

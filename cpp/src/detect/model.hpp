@@ -76,8 +76,9 @@ class Model {
     /// variances hold instead, so that gains far apart do not disturb each other.
     void scan(Fit& fit, unsigned kinds, Gains& gains, const Fit* reference = nullptr);
 
-    /// Under the best background. Innovations are NaN at gaps and marks.
-    std::vector<float> innovations(const Fit& fit);
+    /// Under the best background. Innovations are NaN at gaps and marks, and end after `most`
+    /// observed values.
+    std::vector<float> innovations(const Fit& fit, size_t most = detection::max_length);
     std::vector<double> smoothed_level(const Fit& fit);
     /// The series less the fit's season.
     const std::vector<double>& adjusted(const Fit& fit);
@@ -100,12 +101,19 @@ class Model {
     Worker& worker;
 
   private:
+    const std::vector<FilterSums>& filter(const Fit& fit);
     void pass(size_t group, const Track& track, const ScanRequest& request);
     double band_power(const Waves::Harmonic& harmonic, size_t b) const;
     void weigh_terms(Fit& fit, const std::vector<double>& sizes,
                      const std::vector<double>& variances);
 
     std::vector<double> constants_, season_terms_, adjusted_, adjusted_for_;
+    /// The last pass of the filter, which the search often asks for again.
+    struct {
+        std::vector<std::pair<size_t, Mark>> terms;
+        std::vector<double> waves;
+        std::vector<FilterSums> sums;
+    } last_;
     bool has_trends_ = false;
     double total_weight_ = 0;
     AlignedBuffer space_;

@@ -24,6 +24,8 @@ constexpr double drift_tilt = 8, trending_drift_tilt = 0.5;
 /// Replicates are weighed against this many backgrounds, the likeliest with or without the break.
 constexpr size_t most_backgrounds = 16;
 
+constexpr size_t largest_pool = 16384;
+
 double t_score(const std::vector<double>& squares, double freedom) {
     double scale = mean_of(squares) * (freedom - 1.5) / freedom + 1e-300, score = 0;
     for (int step = 0; step < 3; ++step) {
@@ -45,7 +47,8 @@ NullModel::NullModel(Model& model, const Fit& null, const Fit& rival, size_t cen
     // The window holds a fixed number of observed values, however many gaps lie among them.
     const std::vector<Mark> all = model.marks(null);
     size_t start = centre, stop = centre, seen = 0;
-    while (seen < replicate_window && (start > 0 || stop < all.size())) {
+    const size_t window = model.series.is_long() ? replicate_window / 2 : replicate_window;
+    while (seen < window && (start > 0 || stop < all.size())) {
         if (start > 0) seen += all[--start] != absent;
         if (stop < all.size()) seen += all[stop++] != absent;
     }
@@ -119,11 +122,9 @@ NullModel::NullModel(Model& model, const Fit& null, const Fit& rival, size_t cen
 }
 
 void NullModel::learn_shocks(Model& model, const Fit& null) {
-    const std::vector<float> innovations = model.innovations(null);
     const double deviation = std::sqrt(model.variance(null));
-    const size_t stride = innovations.size() / 50'000 + 1;
-    for (size_t i = 0, t = 0; t < innovations.size(); ++i, t = i * stride + i * i / 7 % stride) {
-        if (!std::isnan(innovations[t])) pool_.push_back(innovations[t] / deviation);
+    for (const float each : model.innovations(null, largest_pool)) {
+        if (!std::isnan(each)) pool_.push_back(each / deviation);
     }
     std::vector<double> squares, scores[2];
     for (const double each : pool_) squares.push_back(each * each);

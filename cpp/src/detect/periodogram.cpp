@@ -136,12 +136,13 @@ double propose_period(const std::vector<double>& given) {
     return best;
 }
 
-double refine_period(double period, const std::vector<double>& values) {
+bool is_round_period(double period) {
     const auto* end = std::end(calendar_periods);
-    if (period == std::floor(period) ||
-        std::find(std::begin(calendar_periods), end, period) != end) {
-        return period;
-    }
+    return period == std::floor(period) ||
+           std::find(std::begin(calendar_periods), end, period) != end;
+}
+
+double refine_period(double period, const std::vector<double>& values) {
     for (size_t n = period_sample; n < values.size();) {
         n = std::min(4 * n, values.size());
         period = 1 / sharpen(values, n, 1 / period);

@@ -8,7 +8,7 @@
 
 namespace breaktest::detail {
 
-/// Replicates of a longer series cover this many of its positions.
+/// Replicates of a longer series cover this many of its positions, or half as many if it is long.
 inline constexpr size_t replicate_window = 1024;
 
 /// One of several tests that share the level.

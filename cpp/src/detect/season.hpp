@@ -14,6 +14,9 @@ inline constexpr size_t period_sample = 1 << 15;
 /// A period that stands out in the periodogram and fits three times or more, or else zero.
 double propose_period(const std::vector<double>& values);
 
+/// Whether it is whole, or a year in some unit of the calendar.
+bool is_round_period(double period);
+
 /// Sharpens a fractional period on a series longer than `period_sample`.
 double refine_period(double period, const std::vector<double>& values);
 

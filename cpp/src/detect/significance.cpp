@@ -10,7 +10,7 @@ namespace {
 /// gain less than this on average, so the statistic stays near zero without breaks.
 constexpr double partition_cost = 5.5;
 
-constexpr size_t longest_dense_regime = replicate_window / 5;
+constexpr size_t longest_dense_regime = replicate_window / 8;
 
 bool is_tested(const Term& term) { return term.is_break() && !term.slight; }
 
