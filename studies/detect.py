@@ -14,13 +14,13 @@ from .lab import Lab, Sections, share
 from .scenarios import CALENDAR, MONTHLY, dates
 
 MONTHS = 120
-RUNS = 100
+RUNS = 400
 MOST_ALARMS = 0.07
 LEAST_COVERAGE = 0.92
 # Long series take longer, so they get fewer runs.
-RUNS_BY_LENGTH = {25: 30, 60: 30, MONTHS: RUNS, 500: 10, 2000: 3}
+RUNS_BY_LENGTH = {25: 100, 60: 100, MONTHS: RUNS, 500: 30, 2000: 10}
 CALENDAR_LENGTHS = {"D": 1096, "W": 260, "h": 1008}
-CALENDAR_RUNS = 30
+CALENDAR_RUNS = 100
 
 
 @dataclass(frozen=True)

@@ -79,6 +79,7 @@ void bind_detect(py::module_& module) {
         .def_readonly("wanders", &Result::wanders)
         .def_readonly("volatility_clusters", &Result::volatility_clusters)
         .def_readonly("logs", &Result::logs)
+        .def_readonly("counts", &Result::counts)
         .def_readonly("periods", &Result::periods)
         .def_readonly("n_closed", &Result::n_closed)
         .def_readonly("n_slight", &Result::n_slight)

@@ -192,6 +192,7 @@ class Detected:
     contested: bool
     volatility_clusters: bool
     logs: bool
+    counts: bool
     periods: list[float]
     n_closed: int
     n_slight: int

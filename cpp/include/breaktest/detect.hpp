@@ -93,6 +93,8 @@ struct Result {
     bool contested = false;
     bool volatility_clusters = false;
     bool logs = false;
+    /// Whether the values were taken for counts or for yes-or-no answers, whose level is a rate.
+    bool counts = false;
     /// The periods of the seasons that were removed.
     std::vector<double> periods;
     /// Values passed over as regular closures, such as nights without trade.

@@ -12,14 +12,13 @@ namespace {
 /// Where a shock lasts, a large one is a step, and only the other shocks say how large they get.
 /// Real walks have heavy tails that a short one may not show, so their prior all but presumes them.
 constexpr double tail_freedoms[] = {3, 4, 6, 10, 30};
-constexpr double tail_priors[][5] = {{0.05, 0.15, 0.3, 0.25, 0.25}, {0.03, 0.17, 0.8, 0.01, 0.002}};
+constexpr double tail_priors[][5] = {{0.05, 0.15, 0.3, 0.25, 0.25}, {0.04, 0.22, 0.74, 0.004, 0.0005}};
 /// From here on, as in AR(0.85), Process::move_correlation() is that of a walk.
 constexpr double walk_correlation = -0.08;
 
 /// Slow drift in noise is the background that most often looks like a step, and then the data
-/// understate it. Replicates draw it this much more often, which holds its false alarms near 5%.
-/// Beside a trend it is drawn less often, or steps on a trend would seldom be found.
-constexpr double drift_tilt = 8, trending_drift_tilt = 0.5;
+/// understate it. Replicates draw it this much more often; more than this changes nothing.
+constexpr double drift_tilt = 20;
 
 /// Replicates are weighed against this many backgrounds, the likeliest with or without the break.
 constexpr size_t most_backgrounds = 16;
@@ -83,12 +82,8 @@ NullModel::NullModel(Model& model, const Fit& null, const Fit& rival, size_t cen
         tails_.push_back(
             process.keeps_shocks() ? 1 + (process.move_correlation() > walk_correlation) : 0);
         const bool is_slow = process.trend == Process::flat && process.noise > 0 &&
-                             process.walk > 0.05 && process.walk < 1;
-        const bool is_trending =
-            process.trend != Process::flat && process.noise > 0 && process.drifts();
-        tilted.push_back(null.scores[b] + 2 * std::log(is_slow       ? drift_tilt
-                                                       : is_trending ? trending_drift_tilt
-                                                                     : 1));
+                             process.walk > 0.05 && process.walk < 0.3;
+        tilted.push_back(null.scores[b] + (is_slow ? 2 * std::log(drift_tilt) : 0));
         allows_bends_.push_back(model.allows_bends(b));
     }
     weights_ = cumulative_weights(tilted);

@@ -12,7 +12,7 @@ namespace breaktest::detail {
 /// parts may add to more than one. studies/detect.py measures the level that results.
 inline constexpr double mean_share = 0.85;
 inline constexpr double partition_share = 0.2;
-inline constexpr double spread_share = 0.22;
+inline constexpr double spread_share = 0.2;
 
 struct Tested {
     Fit fit;
