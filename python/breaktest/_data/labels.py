@@ -46,6 +46,12 @@ class Labels:
     def __iter__(self) -> Iterator[Any]:
         return (self[position] for position in range(len(self)))
 
+    def at(self, positions: Integers) -> list[Any]:
+        """Several labels at once."""
+        if self.are_positions:
+            return list(map(self.values.__getitem__, positions.tolist()))
+        return [self[position] for position in positions]
+
     def take(self, positions: Integers | slice) -> "Labels":
         values = self.values
         if self.are_positions and not isinstance(positions, slice):

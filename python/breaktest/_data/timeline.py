@@ -57,7 +57,7 @@ def sort_periods(labels: Labels, *, required: bool = False, surely_time: bool = 
 def order_rows(tables: list[Table], times: Column | None, used: list[Column]) -> Sorted:
     """The rows of one series in time order, without totals. Its own columns are `used`."""
     n, index = len(tables[0]), tables[0].index
-    named, notes, kept = times is not None, [], np.arange(n)
+    named, notes = times is not None, []
     if times is None and n:
         levels = index if len(index) < 2 else [c for c in index if len(c.factorize()[1]) > 1]
         if len(levels) > 1:
@@ -74,7 +74,7 @@ def order_rows(tables: list[Table], times: Column | None, used: list[Column]) ->
     if times is None or not n:
         return Sorted(Labels.counted(n), None, [])
     times.require_complete()
-    periods = times.labels()
+    periods, kept = times.labels(), np.arange(n)
     if totals := named_totals(periods):
         notes += [left_out_note(periods, position, "period") for position in totals]
         periods = periods.take(kept := np.delete(kept, totals))

@@ -3,11 +3,22 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from breaktest._base.types import Floats
 from breaktest._data.labels import Labels
 from breaktest._presentation.wording import console_repr
 
 from .parts import Break
+
+
+def absent(length: int) -> Floats:
+    """A component that the series lacks: zeros that take no memory."""
+    return np.broadcast_to(0.0, length)
+
+
+def is_absent(component: Floats) -> bool:
+    return component.strides == (0,)
 
 
 @console_repr

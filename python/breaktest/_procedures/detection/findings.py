@@ -1,14 +1,14 @@
 """What the core found, in the user's rows and units."""
 
 import math
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
 from breaktest._base.errors import count_of
 from breaktest._base.types import Floats
-from breaktest._results.detection_parts import DetectedBreak
-from breaktest._results.parts import make_break
+from breaktest._results.detection_parts import DetectedBreak, is_absent
 
 from .grid import Grid
 from .options import KINDS
@@ -20,47 +20,58 @@ def known(number: float) -> float | None:
 
 def read_breaks(found: list[Any], grid: Grid, logs: bool) -> tuple[DetectedBreak, ...]:
     indices = grid.indices([at for each in found for at in (each.index, each.low, each.high)])
-    return tuple(
-        DetectedBreak(
-            **vars(make_break(grid.periods, index, (low, high))),
-            **_sizes(each, logs),
-            kind=each.kind,
-            statistic=each.gain,
-            pvalue=known(each.pvalue),
-            also=tuple(k for k in KINDS if k != each.kind and getattr(each, f"also_{k}")),
-            gradual=each.gradual,
-            _analysed=(each.before, each.after),
-        )
-        for each, index, low, high in zip(found, *(indices[i::3] for i in range(3)), strict=True)
+    index, low, high = indices.reshape(-1, 3).T
+    before, after, first, last = map(grid.periods.at, (index - 1, index, low - 1, high - 1))
+    intervals = zip(low.tolist(), high.tolist(), strict=True)
+    ends = zip(first, last, strict=True)
+    dates = zip(index.tolist(), before, after, intervals, ends, strict=True)
+    return tuple(_read_break(each, date, logs) for each, date in zip(found, dates, strict=True))
+
+
+def _read_break(found: Any, date: tuple[Any, ...], logs: bool) -> DetectedBreak:
+    kind, analysed = found.kind, (found.before, found.after)
+    before, after, error, percent = (
+        _in_units(found) if logs else (*analysed, found.standard_error, None)
+    )
+    changed = found.also_level, found.also_slope, found.also_spread
+    return DetectedBreak(
+        *date,
+        kind=kind,
+        size=after - before,
+        percent=percent,
+        before=before,
+        after=after,
+        standard_error=known(error),
+        statistic=found.gain,
+        pvalue=known(found.pvalue),
+        also=tuple(k for k in compress(KINDS, changed) if k != kind) if any(changed) else (),
+        gradual=found.gradual,
+        _analysed=analysed,
     )
 
 
-def _sizes(found: Any, logs: bool) -> dict[str, Any]:
-    before, after, error, percent = found.before, found.after, found.standard_error, None
-    if logs:
-        with np.errstate(all="ignore"):
-            ratio = np.divide(after, before) if found.kind == "spread" else np.exp(after - before)
-            percent = float(100 * (ratio - 1)) if np.isfinite(ratio) else None
-            # Slopes and spreads of logarithms are shares of the level at the break.
-            scale = np.exp(after if found.kind == "level" else found.level)
-            sides = np.array([before, after])
-            forms = {"level": np.exp(sides), "slope": scale * np.expm1(sides)}
-            before, after = forms.get(found.kind, scale * sides).tolist()
-            error = float(scale * error)
-    sizes = {"before": before, "after": after, "size": after - before}
-    return sizes | {"percent": percent, "standard_error": known(error)}
+def _in_units(found: Any) -> tuple[float, float, float, float | None]:
+    """From logarithms: the two sides, the standard error, and the change as a percentage."""
+    before, after = sides = np.array([found.before, found.after])
+    with np.errstate(all="ignore"):
+        ratio = after / before if found.kind == "spread" else np.exp(after - before)
+        percent = float(100 * (ratio - 1)) if np.isfinite(ratio) else None
+        # Slopes and spreads of logarithms are shares of the level at the break.
+        scale = np.exp(after if found.kind == "level" else found.level)
+        forms = {"level": np.exp(sides), "slope": scale * np.expm1(sides)}
+        before, after = forms.get(found.kind, scale * sides).tolist()
+        return before, after, float(scale * found.standard_error), percent
 
 
 def read_components(found: Any, grid: Grid) -> dict[str, Floats]:
     parts = map(grid.by_row, found.take_components())
     components = dict(zip(("season", "trend", "steps"), parts, strict=True))
-    rest = grid.y.copy()
-    if found.logs:
-        rest[rest <= 0] = np.nan  # closures, which were passed over
-        np.log(rest, out=rest)
-    for part in components.values():
-        rest -= part
-    components["rest"] = rest
+    # Closures were passed over, and have no logarithm.
+    analysed = np.log(np.where(grid.y > 0, grid.y, np.nan)) if found.logs else grid.y
+    components["rest"] = rest = analysed - components["steps"]
+    for part in components["season"], components["trend"]:
+        if not is_absent(part):
+            rest -= part
     for part in components.values():
         part.flags.writeable = False
     return components

@@ -13,6 +13,7 @@ from breaktest._data.labels import Labels
 from breaktest._data.numbers import describe_places, varies
 from breaktest._data.series import Series, read_series
 from breaktest._numerics import core
+from breaktest._results.detection_parts import absent
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,14 +59,15 @@ class Grid:
         rows: list[int] = (counts if self.used is None else self.used[counts]).tolist()
         return rows
 
-    def indices(self, positions: list[int]) -> list[int]:
+    def indices(self, positions: list[int]) -> Integers:
         """As in the tests, a break follows the last value before it."""
-        return [row + 1 for row in self.rows(self.counts(positions).clip(1, self.n_used - 1) - 1)]
+        counts: Integers = self.counts(positions).clip(1, self.n_used - 1)
+        return counts if self.used is None else self.used[counts - 1] + 1
 
     def by_row(self, part: Floats) -> Floats:
         """One of the core's components. An empty one is zero, and takes no memory."""
         if not len(part):
-            return np.broadcast_to(0.0, len(self.y))
+            return absent(len(self.y))
         return part if self.calendar.slots is None else part[self.calendar.slots]
 
 
