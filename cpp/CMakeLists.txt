@@ -27,6 +27,7 @@ set(detect_sources
   src/detect/null_model.cpp
   src/detect/partition.cpp
   src/detect/periodogram.cpp
+  src/detect/plain.cpp
   src/detect/resampler.cpp
   src/detect/rivals.cpp
   src/detect/scout.cpp

@@ -12,6 +12,7 @@ from .lab import Lab
 
 NAMES = [
     "detect",
+    "many_breaks",
     "defaults",
     "verdicts",
     "short_panels",

@@ -83,6 +83,7 @@ void bind_detect(py::module_& module) {
         .def_readonly("periods", &Result::periods)
         .def_readonly("n_closed", &Result::n_closed)
         .def_readonly("n_slight", &Result::n_slight)
+        .def_readonly("penalty", &Result::penalty)
         .def_readonly("noise", &Result::noise)
         .def_readonly("n_resamples", &Result::n_resamples)
         .def("take_components", [](Result& self) {

@@ -196,6 +196,7 @@ class Detected:
     periods: list[float]
     n_closed: int
     n_slight: int
+    penalty: float
     noise: float
     n_resamples: int
     def take_components(self) -> tuple[Floats, Floats, Floats]: ...

@@ -112,12 +112,15 @@ struct Result {
 
     /// The replicates behind `pvalue`.
     std::size_t n_resamples = 0;
+    /// In the plain case, the breaks minimise the sum of squares plus this much for each. Else NaN.
+    double penalty = std::numeric_limits<double>::quiet_NaN();
 };
 
 }  // namespace detection
 
 /// Finds changes of level, slope and spread. NaN is a gap, which keeps its place in time.
-/// Time and memory are linear in the length.
+/// Time and memory are linear in the length. The plain case is an independent background, changes
+/// of level alone, Seasons::given with no periods, and no replicates: it is solved exactly.
 detection::Result detect(VectorView y, const detection::Options& options = {});
 
 }  // namespace breaktest

@@ -4,6 +4,7 @@
 
 #include "checks.hpp"
 #include "detect/describe.hpp"
+#include "detect/plain.hpp"
 #include "driver.hpp"
 
 namespace breaktest {
@@ -56,6 +57,10 @@ detection::Result detect(VectorView y, const detection::Options& options) {
     detection::Result result;
     run_once(
         [&](Worker& worker) {
+            if (is_plain_case(options)) {
+                result = detect_plain(y, options, worker);
+                return;
+            }
             const std::unique_ptr<Analysis> analysis = choose_transform(y, options, worker);
             analysis->adapt();
             Resampler resampler(options);

@@ -89,8 +89,8 @@ class Envelope {
         if (n_low_ == unknown || first_ == 0 || last_ + 1 == pieces_.size()) return false;
         const double ceiling = fresh.squares;
         size_t low = first_, high = last_;
-        for (double lower = -endless; low < high && pieces_[low].height >= ceiling &&
-                                      !dips(low, lower, ceiling);) {
+        for (double lower = -endless;
+             low < high && pieces_[low].height >= ceiling && !dips(low, lower, ceiling);) {
             lower = pieces_[low++].knot;
         }
         while (high > low && pieces_[high - 1].height >= ceiling &&

@@ -99,6 +99,8 @@ def detect(
         "seed": shared.seed,
         "rows_used": grid.n_used,
     }
+    if not math.isnan(found.penalty):
+        settings["penalty"] = found.penalty
     return _detection(found, grid, settings)
 
 
