@@ -20,6 +20,7 @@ set(detect_sources
   src/detect/analysis.cpp
   src/detect/backgrounds.cpp
   src/detect/choose_seasons.cpp
+  src/detect/counts.cpp
   src/detect/describe.cpp
   src/detect/detect.cpp
   src/detect/fitted_backgrounds.cpp

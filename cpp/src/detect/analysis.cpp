@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "detect/counts.hpp"
 #include "detect/moments.hpp"
 
 namespace breaktest::detail {
@@ -56,9 +57,11 @@ void Analysis::set_variance(std::vector<float> variance) {
     model.refresh();
     Fit before = with;
     search_again();
-    if (before.n_breaks() == 0) return;
-    search.polish(before, 1);
-    if (search.value(before) > search.value(with)) with = std::move(before);
+    if (before.n_breaks() > 0) {
+        search.polish(before, 1);
+        if (search.value(before) > search.value(with)) with = std::move(before);
+    }
+    keep_steps_of_rate(model, with);
 }
 
 const Fit& Analysis::likelier() const {
@@ -132,7 +135,11 @@ void Analysis::narrow() {
 }
 
 void Analysis::adapt() {
-    if (options.background == detection::Background::independent) return;
+    if (options.background != detection::Background::independent) add_backgrounds();
+    keep_steps_of_rate(model, with);
+}
+
+void Analysis::add_backgrounds() {
     const std::vector<double> periods = waves.periods();
     const double season = !periods.empty()          ? periods[0]
                           : options.periods.empty() ? 0

@@ -34,6 +34,7 @@ class Analysis {
 
   private:
     void search_again();
+    void add_backgrounds();
     void narrow();
     void scout(Fit& fit);
     /// The fit under the waves that are there, which become the model's.

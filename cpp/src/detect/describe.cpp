@@ -1,5 +1,6 @@
 #include "detect/describe.hpp"
 
+#include "detect/counts.hpp"
 #include "detect/moments.hpp"
 
 namespace breaktest::detail {
@@ -90,14 +91,11 @@ std::vector<Break> merge_events(std::vector<Break> breaks) {
     return events;
 }
 
-/// Sets the trend and the steps, and returns the breaks.
-std::vector<Break> decompose(Analysis& analysis, Fit& fit, detection::Result& result) {
-    // Only the intervals are wanted: the dates were settled before the test.
-    if (!fit.is_dated) analysis.search.move(fit, false);
-    analysis.search.release();
-    Gains unused;
-    if (!fit.is_weighed && !fit.terms.empty()) analysis.model.scan(fit, 0, unused);
-    result.trend = analysis.model.smoothed_level(fit);
+/// Sets the season, the trend, the steps and the noise, in the units of `y`, and returns the
+/// breaks.
+std::vector<Break> measure(Model& model, const Fit& fit, detection::Result& result) {
+    const Prepared& series = model.series;
+    result.trend = model.smoothed_level(fit);
     result.steps.clear();
     for (const Term& term : fit.terms) {
         if (term.mark != level_mark || term.slight) continue;
@@ -106,7 +104,33 @@ std::vector<Break> decompose(Analysis& analysis, Fit& fit, detection::Result& re
     }
     for (size_t t = 1; t < result.steps.size(); ++t)
         result.trend[t] -= result.steps[t] += result.steps[t - 1];
-    return breaks_of(analysis.series, fit, result.trend, result.steps);
+    if (!fit.waves.empty() || series.n_closed > 0) {
+        result.season.assign(series.size(), 0.0);
+        model.waves.add(fit.waves, 1, result.season);
+    }
+    // Kolmogorov's formula: the innovations' variance is the spectrum's geometric mean.
+    double log_variance = std::log(model.variance(fit));
+    for (int i = 0; i < 64; ++i)
+        log_variance += std::log(model.family[fit.best].spectrum(pi * (i + 0.5) / 64)) / 64;
+    result.noise = std::exp(log_variance / 2);
+    return breaks_of(series, fit, result.trend, result.steps);
+}
+
+/// `shown` is the series as analysed or, if that was stabilised, the counts themselves.
+std::vector<Break> decompose(Analysis& analysis, const Prepared& shown, Fit& fit,
+                             detection::Result& result) {
+    // Only the intervals are wanted: the dates were settled before the test.
+    if (!fit.is_dated) analysis.search.move(fit, false);
+    analysis.search.release();
+    Gains unused;
+    if (!fit.is_weighed && !fit.terms.empty()) analysis.model.scan(fit, 0, unused);
+    if (&shown == &analysis.series) return measure(analysis.model, fit, result);
+    Model counts(shown, analysis.waves, {analysis.model.family[fit.best]}, analysis.model.worker);
+    Fit rates = fit;
+    counts.fit_season(rates);
+    counts.scan(rates, 0, unused);
+    for (size_t j = 0; j < fit.terms.size(); ++j) rates.terms[j].gain = fit.terms[j].gain;
+    return measure(counts, rates, result);
 }
 
 void to_callers_units(const Prepared& series, Break& found) {
@@ -121,12 +145,14 @@ void to_callers_units(const Prepared& series, Break& found) {
 
 detection::Result describe(Analysis& analysis, Tested tested, const Spread& spread,
                            VectorView values) {
-    const Prepared& series = analysis.series;
+    const bool is_stabilised = analysis.series.excess > 0;
+    const Prepared counts = is_stabilised ? prepare(values, analysis.options) : Prepared();
+    const Prepared& series = is_stabilised ? counts : analysis.series;
     Fit& fit = tested.fit;
     detection::Result result;
     if (tested.candidate.n_breaks() > 0)
-        result.candidates = merge_events(decompose(analysis, tested.candidate, result));
-    std::vector<Break> breaks = decompose(analysis, fit, result);
+        result.candidates = merge_events(decompose(analysis, series, tested.candidate, result));
+    std::vector<Break> breaks = decompose(analysis, series, fit, result);
     for (Break& found : breaks) found.pvalue = std::max(found.pvalue, tested.pvalue);
     for (Break& found : result.candidates) found.pvalue = tested.pvalue;
     result.pvalue = tested.pvalue;
@@ -144,6 +170,11 @@ detection::Result describe(Analysis& analysis, Tested tested, const Spread& spre
         }
         change.level =
             result.trend[change.index] + (result.steps.empty() ? 0 : result.steps[change.index]);
+        if (is_stabilised) {
+            const double rate = series.centre + change.level * series.scale;
+            for (double* each : {&change.before, &change.after, &change.standard_error})
+                *each *= counts_per_unit(analysis.series, rate) / series.scale;
+        }
         if (change.pvalue <= analysis.options.alpha || analysis.options.n_resamples == 0)
             breaks.push_back(change);
     }
@@ -174,6 +205,7 @@ detection::Result describe(Analysis& analysis, Tested tested, const Spread& spre
     result.wanders = background.drifts() || background.keeps_shocks();
     result.volatility_clusters = spread.clusters;
     result.logs = series.logs;
+    result.counts = series.measure != Prepared::amounts;
     result.periods = analysis.waves.periods();
     for (const double period : series.closure_periods) {
         const auto place = std::lower_bound(result.periods.begin(), result.periods.end(), period);
@@ -188,18 +220,11 @@ detection::Result describe(Analysis& analysis, Tested tested, const Spread& spre
             ((result.wanders || result.has_trend) && is_plain && tested.pvalue <= 0.25);
     }
     result.n_closed = series.n_closed;
-    // Kolmogorov's formula: the innovations' variance is the spectrum's geometric mean.
-    double log_variance = std::log(analysis.model.variance(fit));
-    for (int i = 0; i < 64; ++i)
-        log_variance += std::log(background.spectrum(pi * (i + 0.5) / 64)) / 64;
-    result.noise = series.scale * std::exp(log_variance / 2);
 
+    result.noise *= series.scale;
     for (double& each : result.trend) each = series.centre + each * series.scale;
     for (double& each : result.steps) each *= series.scale;
-    if (!fit.waves.empty() || series.n_closed > 0) {
-        result.season.resize(series.size());
-        analysis.waves.add(fit.waves, series.scale, result.season);
-    }
+    for (double& each : result.season) each *= series.scale;
     // A closure is all season.
     for (size_t t = 0; series.n_closed > 0 && t < series.size(); ++t) {
         if (series.blank[t] != absent || std::isnan(values[t])) continue;

@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "checks.hpp"
+#include "detect/counts.hpp"
 #include "detect/describe.hpp"
 #include "detect/plain.hpp"
 #include "driver.hpp"
@@ -38,16 +39,24 @@ std::unique_ptr<Analysis> choose_transform(VectorView y, const detection::Option
     Prepared plain = prepare(y, options);
     if (options.transform == Transform::log)
         return std::make_unique<Analysis>(in_logs(y, plain), options, worker);
+    const bool is_free = options.transform == Transform::automatic;
+    const bool are_counts = is_free && plain.measure == Prepared::counts;
     if (plain.is_long()) {
-        if (options.transform == Transform::automatic && may_take_logs(y, plain) &&
-            moves_in_proportion(y))
+        if (are_counts) {
+            plain = stabilised(y, plain);
+        } else if (is_free && may_take_logs(y, plain) && moves_in_proportion(y)) {
             plain = in_logs(y, plain);
+        }
         return std::make_unique<Analysis>(std::move(plain), options, worker);
     }
-    auto best = std::make_unique<Analysis>(std::move(plain), options, worker);
-    if (options.transform == Transform::none || !may_take_logs(y, best->series)) return best;
-    auto logs = std::make_unique<Analysis>(in_logs(y, best->series), options, worker);
-    return std::move(logs->merit() > best->merit() + logs_price ? logs : best);
+    auto best = std::make_unique<Analysis>(plain, options, worker);
+    const auto consider = [&](Prepared series, double price) {
+        auto other = std::make_unique<Analysis>(std::move(series), options, worker);
+        if (other->merit() > best->merit() + price) best = std::move(other);
+    };
+    if (are_counts) consider(stabilised(y, plain), 0);
+    if (is_free && may_take_logs(y, plain)) consider(in_logs(y, plain), logs_price);
+    return best;
 }
 
 }  // namespace

@@ -12,13 +12,17 @@ namespace {
 /// Where a shock lasts, a large one is a step, and only the other shocks say how large they get.
 /// Real walks have heavy tails that a short one may not show, so their prior all but presumes them.
 constexpr double tail_freedoms[] = {3, 4, 6, 10, 30};
-constexpr double tail_priors[][5] = {{0.05, 0.15, 0.3, 0.25, 0.25}, {0.04, 0.22, 0.74, 0.004, 0.0005}};
+constexpr double tail_priors[][5] = {{0.05, 0.15, 0.3, 0.25, 0.25},
+                                     {0.04, 0.22, 0.74, 0.004, 0.0005}};
 /// From here on, as in AR(0.85), Process::move_correlation() is that of a walk.
 constexpr double walk_correlation = -0.08;
 
 /// Slow drift in noise is the background that most often looks like a step, and then the data
 /// understate it. Replicates draw it this much more often; more than this changes nothing.
 constexpr double drift_tilt = 20;
+/// Yes-or-no answers say so little that some faint drift can mimic any modest step in them. It is
+/// drawn less often, which was set on the rates of studies/many_breaks.py.
+constexpr double faint_drift_tilt = 0.02;
 
 /// Replicates are weighed against this many backgrounds, the likeliest with or without the break.
 constexpr size_t most_backgrounds = 16;
@@ -83,7 +87,9 @@ NullModel::NullModel(Model& model, const Fit& null, const Fit& rival, size_t cen
             process.keeps_shocks() ? 1 + (process.move_correlation() > walk_correlation) : 0);
         const bool is_slow = process.trend == Process::flat && process.noise > 0 &&
                              process.walk > 0.05 && process.walk < 0.3;
-        tilted.push_back(null.scores[b] + (is_slow ? 2 * std::log(drift_tilt) : 0));
+        const bool is_faint = model.series.tied && process.drifts() && process.walk < 0.05;
+        const double tilt = is_slow ? drift_tilt : is_faint ? faint_drift_tilt : 1;
+        tilted.push_back(null.scores[b] + 2 * std::log(tilt));
         allows_bends_.push_back(model.allows_bends(b));
     }
     weights_ = cumulative_weights(tilted);

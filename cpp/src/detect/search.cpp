@@ -36,8 +36,8 @@ void lift_outliers_beside(const Fit& fit, Fit& trial) {
 }  // namespace
 
 double break_price(size_t n, size_t k) {
-    return 2 * std::log(as_real(n)) +
-           std::max(6.5 - 2 * std::log(as_real(std::max<size_t>(k, 1))), 0.5);
+    const double rank = as_real(std::max<size_t>(k, 1));
+    return 2 * std::log(as_real(n)) + std::max(6.7 - 2 * std::log(rank) - 0.2 * rank, 0.0);
 }
 
 double outlier_price(size_t n, size_t k) {

@@ -1,6 +1,7 @@
 #include "detect/series.hpp"
 
 #include "checks.hpp"
+#include "detect/counts.hpp"
 #include "detect/moments.hpp"
 #include "detect/season.hpp"
 
@@ -91,11 +92,34 @@ void standardise(Value value, double scale, Prepared& series) {
     }
 }
 
+void find_ties(Prepared& series) {
+    const size_t n = series.size();
+    std::vector<double> moves;
+    size_t last = n, repeats = 0, pairs = 0;
+    for (size_t t = 0; t < n && moves.size() < 20'000; ++t) {
+        if (series.blank[t] == absent) continue;
+        if (last < n && series.y[t] == series.y[last]) ++repeats;
+        if (last < n && series.y[t] != series.y[last])
+            moves.push_back(std::abs(series.y[t] - series.y[last]));
+        pairs += last < n;
+        last = t;
+    }
+    // Poisson counts with a mean of 1 repeat three times in ten.
+    series.tied = as_real(repeats) > 0.25 * as_real(pairs);
+    // With a move or two, as around one spike in a flat line, there is no usual size.
+    if ((series.tied || series.measure == Prepared::counts) && moves.size() > 4) {
+        series.least_outlier = (series.tied ? 6 : 3) *
+                               quantile_of(moves.size(), 0.75, [&](size_t i) { return moves[i]; });
+    }
+}
+
 }  // namespace
 
 Prepared prepare(VectorView values, const detection::Options& options) {
     const size_t n = values.size;
     Prepared series;
+    series.values = values;
+    series.measure = measure_of(values);
     series.times = options.times;
     series.blank.resize(n);
     for (size_t t = 0; t < n; ++t) {
@@ -111,24 +135,13 @@ Prepared prepare(VectorView values, const detection::Options& options) {
     find_closures(values, options, series);
     standardise([&](size_t t) { return values[t]; }, 0, series);
 
-    std::vector<double> moves;
-    size_t last = n, repeats = 0, pairs = 0;
-    for (size_t t = 0; t < n && moves.size() < 20'000; ++t) {
-        if (series.blank[t] == absent) continue;
-        if (last < n && values[t] == values[last]) ++repeats;
-        if (last < n && values[t] != values[last])
-            moves.push_back(std::abs(series.y[t] - series.y[last]));
-        pairs += last < n;
-        last = t;
-    }
-    // Poisson counts with a mean of 1 repeat three times in ten.
-    series.tied = as_real(repeats) > 0.25 * as_real(pairs);
-    // With a move or two, as around one spike in a flat line, there is no usual size.
-    if (series.tied && moves.size() > 4) {
-        series.least_outlier =
-            6 * quantile_of(moves.size(), 0.75, [&](size_t i) { return moves[i]; });
-    }
+    find_ties(series);
     return series;
+}
+
+void rescale(Prepared& series, double scale) {
+    standardise([&](size_t t) { return series.y[t]; }, scale, series);
+    find_ties(series);
 }
 
 Prepared middle_window(const Prepared& series, const std::vector<double>& values, size_t length) {
@@ -177,15 +190,13 @@ bool moves_in_proportion(VectorView values) {
 Prepared in_logs(VectorView values, const Prepared& plain) {
     Prepared series = plain;
     series.logs = true;
-    series.least_outlier = 0;
     double total = 0;
     for (size_t t = 0; t < values.size; ++t) {
         require(!(values[t] <= 0), "logarithms need positive values");
         if (series.blank[t] != absent) total += series.y[t] = std::log(values[t]);
     }
     const double geometric_mean = std::exp(total / as_real(series.n_seen));
-    standardise([&](size_t t) { return series.y[t]; }, plain.scale / geometric_mean, series);
-    if (plain.least_outlier > 0) series.least_outlier = endless;
+    rescale(series, plain.scale / geometric_mean);
     return series;
 }
 

@@ -13,6 +13,13 @@ namespace breaktest::detail {
 inline constexpr size_t long_series = 6000;
 
 struct Prepared {
+    enum Measure { amounts, counts, yes_or_no };
+
+    /// As given. A window of a series has none, and is of amounts.
+    VectorView values;
+    Measure measure = amounts;
+    /// Above zero if `y` holds stabilised counts: their variance beyond the rate, over its square.
+    double excess = 0;
     /// (value - centre) / scale, of the logarithms if `logs`; zero where absent.
     std::vector<double> y;
     std::vector<Mark> blank;  // absent or unmarked
@@ -41,6 +48,9 @@ Prepared prepare(VectorView values, const detection::Options& options);
 
 /// About `length` observed values from the middle, with `values` in place of the series' own.
 Prepared middle_window(const Prepared& series, const std::vector<double>& values, size_t length);
+
+/// Centres `y`, which holds transformed values, and divides it by `scale`.
+void rescale(Prepared& series, double scale);
 
 bool may_take_logs(VectorView values, const Prepared& plain);
 

@@ -1,5 +1,6 @@
 #include "detect/significance.hpp"
 
+#include "detect/counts.hpp"
 #include "detect/moments.hpp"
 #include "detect/null_model.hpp"
 
@@ -96,6 +97,7 @@ void test_partition(Search& search, Tested& tested, Resampler& resampler) {
         return;
     }
     Fit steps = search.partition(tested.fit);
+    keep_steps_of_rate(model, steps);
     const double more = as_real(steps.n_breaks()) - as_real(tested.fit.n_breaks());
     const double outliers =
         as_real(steps.count(outlier_mark)) - as_real(tested.fit.count(outlier_mark));
@@ -113,12 +115,14 @@ void test_partition(Search& search, Tested& tested, Resampler& resampler) {
         const NullModel null(model, bare, bare, model.series.size() / 2, 0);
         // The statistic adds up over a long series, so a replicate's window gets its share of it.
         const double windows = as_real(model.series.size()) / as_real(null.length());
-        const Question question{statistic / windows, 1, partition_share};
+        const Question question{statistic / windows, 1,
+                                background.drifts() ? drift_partition_share : partition_share};
         const NullSample sample = null.best_partition(question, price, partition_cost, resampler);
         if ((pvalue = sample.pvalue(question)) > resampler.alpha()) return;
         if (pvalue < tested.pvalue) tested.n_resamples = sample.size();
     }
     search.polish(steps, 1);
+    keep_steps_of_rate(model, steps);
     if (!resampler.is_off()) eliminate(search, steps, resampler);
     tested.fit = std::move(steps);
     tested.pvalue = std::min(tested.pvalue, pvalue);

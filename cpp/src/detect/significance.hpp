@@ -11,7 +11,9 @@ namespace breaktest::detail {
 /// last two tests are reached only through screens that few series without a break pass, so the
 /// parts may add to more than one. studies/detect.py measures the level that results.
 inline constexpr double mean_share = 0.85;
-inline constexpr double partition_share = 0.2;
+inline constexpr double partition_share = 0.45;
+/// Drift passes the screen for many steps more often than anything else does.
+inline constexpr double drift_partition_share = 0.1;
 inline constexpr double spread_share = 0.2;
 
 struct Tested {

@@ -244,7 +244,8 @@ Spread find_spread(Analysis& analysis, Resampler& resampler) {
     if (model.variance(fit) < 4 * series.least_variance) return spread;
     Squares squares = squares_of(model, fit);
     if (squares.size() < 2 * shortest_spread) return spread;
-    bool varies = series.tied && remove_by_regime(squares, fit);
+    const bool follows_rate = series.tied || (series.measure == Prepared::counts && !series.logs);
+    bool varies = follows_rate && remove_by_regime(squares, fit);
     for (const double period : analysis.waves.periods())
         varies |= remove_by_phase(squares, series, period);
     if (!series.tied) {
