@@ -42,6 +42,7 @@ set(detect_sources
 
 add_library(breaktest_core STATIC
   src/dating/partitions.cpp
+  src/dating/rough.cpp
   src/decision.cpp
   ${detect_sources}
   src/dispatch.cpp

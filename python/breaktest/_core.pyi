@@ -142,8 +142,17 @@ def simulate_paths(
     /,
 ) -> Floats: ...
 def best_partitions(
-    x: Floats, y: Floats, min_length: int, max_breaks: int, execution: Execution, /
+    x: Floats,
+    y: Floats,
+    min_length: int,
+    max_breaks: int,
+    execution: Execution,
+    first_length: int = 0,
+    last_length: int = 0,
 ) -> tuple[list[list[int]], bool]: ...
+def rough_partitions(
+    x: Floats, y: Floats, min_length: int, thresholds: list[float], execution: Execution, /
+) -> list[list[int]]: ...
 
 DETECT_MIN_LENGTH: int
 DETECT_MAX_LENGTH: int

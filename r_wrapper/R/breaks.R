@@ -6,7 +6,8 @@
 #' @inheritParams regression_test
 #' @param n_breaks The number of breaks, if it is known.
 #' @param max_breaks The most breaks to consider otherwise.
-#' @param trim The shortest regime, as a share or a count.
+#' @param trim The shortest regime, as a share or a count. A pair is for the first and the last
+#'   regime; those between take the smaller.
 #' @param criterion `"sequential"` tests l against l + 1 breaks from l = 0; `"auto"` starts from
 #'   the breaks that are beyond doubt; `"bic"` presumes independent errors.
 #' @param variance `"ar"`, `"iid"` or `"bartlett"`.
@@ -14,6 +15,7 @@
 #' @param alpha The level of each sequential test.
 #' @return A [breaktest_result]. `tests` is a data frame of the tests behind the breaks.
 #'   `partitions`, `rss` and `bic` describe the best fit with each number of breaks from 0.
+#'   `pvalues` has each break's p-value between its neighbours.
 #' @examplesIf breaktest_available()
 #' find_breaks(Nile, seed = 1)
 #' @export

@@ -67,7 +67,7 @@ as_result <- function(result, input, data_name) {
   result$notes <- as.character(unlist(result$notes))
   result$method <- result$words$title
   result$data.name <- data_name # nolint: object_name_linter.
-  if (is.null(result$pvalue)) return(as_segmentation(result, input))
+  if (is.null(result[["pvalue"]])) return(as_segmentation(result, input))
   names(result$statistic) <- result$settings$statistic
   result$p.value <- result$pvalue # nolint: object_name_linter.
   structure(result, class = c("breaktest", "htest"))
@@ -79,6 +79,7 @@ as_segmentation <- function(result, input) {
     tests[[end]] <- own_labels(tests[[end]], input$time)
   }
   result$tests <- if (is.null(tests)) data.frame() else tests
+  result$pvalues <- vapply(result$pvalues, function(p) if (is.null(p)) NA_real_ else p, 0)
   result$partitions <- lapply(result$partitions, as.integer)
   result[c("rss", "bic")] <- lapply(result[c("rss", "bic")], as.numeric)
   structure(result, class = "breaktest")

@@ -39,7 +39,8 @@ a column of \code{data}. A formula is evaluated in time order, and series are ma
 
 \item{max_breaks}{The most breaks to consider otherwise.}
 
-\item{trim}{The shortest regime, as a share or a count.}
+\item{trim}{The shortest regime, as a share or a count. A pair is for the first and the last
+regime; those between take the smaller.}
 
 \item{criterion}{\code{"sequential"} tests l against l + 1 breaks from l = 0; \code{"auto"} starts from
 the breaks that are beyond doubt; \code{"bic"} presumes independent errors.}
@@ -69,6 +70,7 @@ keep incomplete units with \code{"available"}.}
 \value{
 A \link{breaktest_result}. \code{tests} is a data frame of the tests behind the breaks.
 \code{partitions}, \code{rss} and \code{bic} describe the best fit with each number of breaks from 0.
+\code{pvalues} has each break's p-value between its neighbours.
 }
 \description{
 Exact least-squares dates (Bai and Perron), each with an interval. By default their number is

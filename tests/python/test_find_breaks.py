@@ -2,6 +2,8 @@
 
 import json
 import pickle
+import re
+from itertools import combinations
 
 import breaktest as bt
 import numpy as np
@@ -80,14 +82,88 @@ def test_indices_count_dropped_rows(rng):
 
 def test_a_limit_on_the_count_is_noted(rng):
     y = rng.normal(size=120) + np.repeat([0, 30, 33, 37], 30)
-    assert has_note(bt.find_breaks(y, max_breaks=2, rng=1), "raise max_breaks")
+    assert has_note(bt.find_breaks(y, max_breaks=2, rng=1), "Use max_breaks=4")
+
+
+@pytest.mark.parametrize("d", [1, 2])
+@pytest.mark.parametrize("trim", [(12, 3), (3, 14)])
+def test_a_pair_of_trims_equals_an_exhaustive_search(rng, trim, d):
+    design, y = np.column_stack([np.ones(28), rng.normal(size=(28, d - 1))]), rng.normal(size=28)
+
+    def squares(dates):
+        parts = zip(np.split(design, dates), np.split(y, dates), strict=True)
+        return sum(np.linalg.lstsq(a, b, rcond=None)[1][0] for a, b in parts)
+
+    found = bt.find_breaks(y, design[:, 1:], n_breaks=3, trim=trim)
+    for count in (1, 2, 3):
+        every = combinations(range(trim[0], 29 - trim[1]), count)
+        allowed = [dates for dates in every if (np.diff(dates) >= 3).all()]
+        assert found.partitions[count] == min(allowed, key=squares)
+
+
+def test_a_pair_of_trims_reaches_a_late_break(rng):
+    y = rng.normal(size=300) + 5 * (np.arange(300) >= 292)
+    found = bt.find_breaks(y, trim=(0.15, 0.02), rng=1)
+    assert (indices(found), found.settings["trim"]) == ([292], (0.15, 0.02))
+
+
+TIME = np.arange(1000)
+HIDDEN = {
+    "stripes": 4 * (TIME // 100 % 2),
+    "narrow stripes": 5 * (TIME // 25 % 2),
+    "episode": 6 * (abs(TIME - 500) < 10),
+    "late break": 6 * (TIME >= 990),
+    "episode beside a break": 3 * (TIME >= 300) + 6 * (abs(TIME - 700) < 10),
+}
+
+
+@pytest.mark.parametrize("of_slope", [False, True])
+@pytest.mark.parametrize("shape", HIDDEN)
+def test_hidden_breaks_are_told_with_a_remedy_that_works(rng, shape, of_slope):
+    x = rng.normal(size=(1000, int(of_slope)))
+    y = rng.normal(size=1000) + HIDDEN[shape] * (x[:, 0] if of_slope else 1)
+    found = bt.find_breaks(y, x, rng=1)
+    assert found.verdict != "none"
+    (note,) = (note for note in found.notes if "plainly better" in note)
+    advised = {name: int(value) for name, value in re.findall(r"(\w+)=(\d+)", note)}
+    dates = np.array(indices(bt.find_breaks(y, x, rng=1, **advised)))
+    assert all(abs(dates - at).min() <= 5 for at in np.flatnonzero(np.diff(HIDDEN[shape])) + 1)
+
+
+@pytest.mark.parametrize("ar", [0, 0.6])
+def test_stable_series_keep_their_verdict(ar):
+    found = simulated(bt.find_breaks, lambda rng: regression(200, ar=ar, rng=rng), 200)
+    assert np.mean([each.verdict == "none" for each in found]) >= 0.88
+
+
+def test_neither_an_outlier_nor_a_break_that_was_found_counts_as_hidden(rng):
+    y = rng.normal(size=300)
+    assert not has_note(bt.find_breaks(y + 4 * (TIME[:300] >= 120), rng=1), "plainly better")
+    y[200] = 12
+    assert not has_note(bt.find_breaks(y, rng=1), "plainly better")
+
+
+def test_breaks_beyond_doubt_have_pvalues(rng):
+    found = bt.find_breaks(rng.normal(size=150) + np.repeat([0, 5, 0], 50), rng=1)
+    assert found.settings["beyond_doubt"] == len(found.pvalues) == 2
+    assert max(found.pvalues) <= 0.01
+    assert bt.find_breaks(rng.normal(size=50), n_breaks=1).pvalues == ()
+
+
+def test_independent_errors_are_resampled_as_independent(rng):
+    options = {"variance": "iid", "criterion": "sequential"}
+    y = 0.3 * rng.normal(size=150) + TIME[:150] // 10
+    assert len(bt.find_breaks(y, trim=5, max_breaks=20, rng=1, **options).breaks) >= 14
+    found = simulated(bt.find_breaks, lambda rng: regression(rng=rng), 600, **options)
+    assert 0.025 <= np.mean([bool(each.breaks) for each in found]) <= 0.075
 
 
 @pytest.mark.parametrize(
     ("options", "message"),
     [
         ({"n_breaks": 9}, "do not fit"),
-        ({"trim": (5, 9)}, "one share or count"),
+        ({"trim": (5, 9, 2)}, "or a pair"),
+        ({"trim": (60, 15), "n_breaks": 3}, "do not fit"),
         ({"n_breaks": 1, "criterion": "bic"}, "criterion"),
         ({"criterion": "aic"}, "sequential"),
         ({"n_resamples": 5}, "could reject"),

@@ -13,6 +13,9 @@ struct Options {
     /// The fewest observations in a segment; at least the number of coefficients.
     std::size_t min_length = 2;
     std::size_t max_breaks = 5;
+    /// The fewest observations in the first and in the last segment, if more than `min_length`.
+    std::size_t first_length = 0;
+    std::size_t last_length = 0;
 };
 
 struct Partitions {

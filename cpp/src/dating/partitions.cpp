@@ -50,10 +50,11 @@ class Search {
     }
 
     /// Ends advance in waves. Starts before a wave are final, so its ends share out among threads.
-    void fill_layers() {
+    void fill_layers(size_t first_length) {
         const size_t h = data_.min_length;
         const std::vector<double> first = gains_at(0);
         std::copy(first.begin(), first.end(), best_.begin());
+        std::fill_n(best_.begin(), first_length, impossible);
         if (data_.layers < 2) return;
         const auto kernel = BREAKTEST_SELECT(dating_extend);
         const size_t stop = n_ - h + 1;
@@ -81,12 +82,12 @@ class Search {
     }
 
     /// Only the totals were kept, so each date is found again from the one after it.
-    std::vector<size_t> trace_back(size_t n_breaks) {
+    std::vector<size_t> trace_back(size_t n_breaks, size_t last_length) {
         std::vector<size_t> dates(n_breaks);
         for (size_t end = n_; n_breaks-- > 0;) {
             std::vector<double> totals = gains_at(end);
-            totals.resize(end);
-            for (size_t i = 0; i < end; ++i) totals[i] += best_[n_breaks * stride_ + i];
+            totals.resize(std::min(end, n_ - last_length + 1));
+            for (size_t i = 0; i < totals.size(); ++i) totals[i] += best_[n_breaks * stride_ + i];
             const double top = *std::max_element(totals.begin(), totals.end());
             if (top == impossible) return {};
             // Among dates that tie but for rounding, the first one stays.
@@ -165,15 +166,19 @@ Partitions best_partitions(MatrixView x, VectorView y, const Options& options,
     require_finite(y, "y");
     require(options.min_length >= std::max<size_t>(x.columns, 1) && options.min_length <= n,
             "min_length must be from the number of coefficients to the number of observations");
-    const size_t most = std::min(options.max_breaks, n / options.min_length - 1);
+    const size_t first = std::max(options.first_length, options.min_length);
+    const size_t last = std::max(options.last_length, options.min_length);
+    const size_t room =
+        first > n || last > n - first ? 0 : (n - first - last) / options.min_length + 1;
+    const size_t most = std::min(options.max_breaks, room);
     require_size(most <= 1000 && most * n <= 200'000'000,
                  "max_breaks may be 1,000 at most, and 2e8 over the number of observations");
     Partitions found{{{}}};
     if (most == 0) return found;
     Search search(x, y, options.min_length, most, execution);
-    search.fill_layers();
+    search.fill_layers(first);
     for (size_t n_breaks = 1; n_breaks <= most; ++n_breaks) {
-        std::vector<size_t> dates = search.trace_back(n_breaks);
+        std::vector<size_t> dates = search.trace_back(n_breaks, last);
         if (dates.empty()) break;
         found.dates.push_back(std::move(dates));
     }

@@ -197,7 +197,12 @@ COMMANDS = {
         {
             "n_breaks": _whole("the number of breaks, if known"),
             "max_breaks": _whole("the most to consider (5)"),
-            "trim": _real("the shortest regime, as a share or a count (0.15)"),
+            "trim": _text(
+                "the shortest regime, as a share or a count (0.15); or two, for the first and last",
+                "X",
+                nargs="+",
+                type=float,
+            ),
             "criterion": _text("chooses their number: auto (default), sequential or bic"),
             "intercept": _INTERCEPT,
             "variance": _text("ar (default), iid or bartlett"),

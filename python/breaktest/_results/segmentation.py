@@ -29,6 +29,8 @@ class Segmentation(Report):
         settings: Every option, as resolved.
         notes: What to know before trusting the result.
         verdict: "break", "unclear" or "none", as for a `Result`.
+        pvalues: For a series whose breaks were counted by tests, each break's p-value between its
+            neighbours; None where that stretch is too short to test.
     """
 
     __module__ = "breaktest"
@@ -44,6 +46,7 @@ class Segmentation(Report):
     _view: View = field(repr=False)
     verdict: str = ""
     _doubt: str = field(default="", repr=False)
+    pvalues: tuple[float | None, ...] = ()
 
     def __post_init__(self) -> None:
         if not self.verdict:
@@ -76,7 +79,10 @@ class Segmentation(Report):
         dates = [
             [break_text(b), str(b.index), interval_text(b.interval_labels)] for b in self.breaks
         ]
-        listings = [Listing("Breaks", ["date", "index", "95% interval"], dates)] * bool(count)
+        for row, pvalue in zip(dates, self.pvalues, strict=False):
+            row.append("" if pvalue is None else pvalue_text(pvalue))
+        heads = ["date", "index", "95% interval"] + ["p-value"] * bool(self.pvalues)
+        listings = [Listing("Breaks", heads, dates)] * bool(count)
         if count or not isinstance(self.segments, UnitShifts):
             listings.append(segment_listing(self.segments, "Units that moved most"))
         if self.tests:

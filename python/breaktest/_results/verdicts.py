@@ -45,6 +45,18 @@ def doubt_text(doubt: Doubt, breaks: tuple[Break, ...], periods: Labels) -> str:
     )
 
 
+def hidden_text(shown: tuple[int, ...], periods: Labels, limits: list[str], advice: str) -> str:
+    """The verdict of a search that found nothing, though a freer one finds the breaks `shown`."""
+    seen = f"The series seems to change {_dates(shown, periods)}."
+    if not limits:
+        return (
+            f"Unclear: several breaks may hide each other from this test. {seen} "
+            f"Use n_breaks={len(shown)} to date them, or run detect."
+        )
+    hidden = "a break" if len(shown) == 1 else "breaks"
+    return f"Unclear: {_listed(tuple(limits))} may hide {hidden} from this search. {seen} {advice}"
+
+
 def _listed(words: tuple[str, ...], last: str = " and ") -> str:
     return last.join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 

@@ -8,6 +8,8 @@ test_that("several breaks come back in the series' own times", {
   expect_equal(found$partitions[[3]], c(40, 80))
   expect_equal(which.min(found$bic), 3)
   expect_equal(found$tests$n_breaks, 2)
+  expect_equal(found$pvalues < 0.05, c(TRUE, TRUE))
+  expect_equal(quietly(find_breaks(y, n_breaks = 2, trim = c(50, 10)))$breaks$index[1], 50)
   expect_equal(as.data.frame(found), found$breaks)
   expect_output(print(found), "2 breaks found")
   expect_false(holds_python(found))

@@ -37,7 +37,7 @@ def beyond_doubt(partitions: Sequence[Partition], min_length: int) -> int:
     """
     n, d = partitions[0].model.n, partitions[0].model.d
     order = choose_order(partitions[0].residuals)
-    misfits = np.log([_innovation_squares(each, order) for each in partitions])
+    misfits = np.log([innovation_squares(each, order) for each in partitions])
     count = np.arange(len(partitions))
     # Freedom is counted after the fit, which can otherwise explain a short series entirely.
     gains = (misfits[0] - misfits) * np.maximum(n - (count + 1) * (d + 1) - order, 1)
@@ -51,7 +51,7 @@ def beyond_doubt(partitions: Sequence[Partition], min_length: int) -> int:
     return found
 
 
-def _innovation_squares(partition: Partition, order: int) -> float:
+def innovation_squares(partition: Partition, order: int) -> float:
     if partition.is_exact or partition.model.n < _LEAST_N_TO_WHITEN:
         return _unexplained(partition)
     moments = lag_moments(partition.residuals[None], order)

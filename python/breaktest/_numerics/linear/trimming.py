@@ -1,6 +1,9 @@
 """The dates that a test searches."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
 from numbers import Integral
 from typing import Any
 
@@ -52,3 +55,25 @@ def segment_lengths(series: Series, d: int, trim: tuple[float, float]) -> tuple[
         f"segment needs {needed} for {count_of(d, 'coefficient')}. To go on, "
         f"{larger * (min(first, last) < needed)}give at least {enough:,} observations."
     )
+
+
+@dataclass(frozen=True)
+class LeastLengths:
+    """The fewest observations in the first and the last regime; the others take the smaller."""
+
+    first: int
+    last: int
+    n: int
+
+    @property
+    def inner(self) -> int:
+        return min(self.first, self.last)
+
+    def within(self, start: int, stop: int) -> tuple[int, int]:
+        """What a break must keep clear at each end of this stretch."""
+        return self.first if start == 0 else self.inner, self.last if stop == self.n else self.inner
+
+    def slack(self, dates: Sequence[int]) -> int:
+        """What the tightest regime has to spare; negative if it is too short."""
+        spans = pairwise([0, *dates, self.n])
+        return min(stop - start - max(self.within(start, stop)) for start, stop in spans)

@@ -13,14 +13,16 @@ from breaktest._numerics.inference import Stepwise
 from breaktest._numerics.linear.criteria import beyond_doubt, bic
 from breaktest._numerics.linear.model import count_coefficients, fit_model
 from breaktest._numerics.linear.notes import persistence_notes
-from breaktest._numerics.linear.regimes import Partition, fit_partition
-from breaktest._numerics.linear.trimming import check_trim, segment_lengths
+from breaktest._numerics.linear.overlooked import overlooked_breaks
+from breaktest._numerics.linear.regimes import fit_partition
+from breaktest._numerics.linear.trimming import LeastLengths, check_trim, segment_lengths
 from breaktest._numerics.regression.options import default_bandwidth, resolve
-from breaktest._numerics.rivals import doubt_about
+from breaktest._numerics.rivals import Doubt, doubt_about
 from breaktest._results.segmentation import Segmentation
 from breaktest._results.series_view import describe
-from breaktest._results.verdicts import doubt_text, verdict_of
+from breaktest._results.verdicts import doubt_text, hidden_text, verdict_of
 
+from .limits import binding_notes, hidden_note, limits_that_hide, remedy
 from .sequential import SequentialTests
 
 
@@ -32,7 +34,7 @@ def find_breaks(
     time: Any = None,
     n_breaks: int | None = None,
     max_breaks: int = 5,
-    trim: float = 0.15,
+    trim: float | tuple[float, float] = 0.15,
     criterion: str = "auto",
     intercept: bool | None = None,
     variance: str = "ar",
@@ -51,7 +53,8 @@ def find_breaks(
         y: As for `regression_test`, like `x`, `data`, `time` and `intercept`.
         n_breaks: The number of breaks, if it is known.
         max_breaks: The most breaks to consider otherwise.
-        trim: The shortest regime, as a share or a count.
+        trim: The shortest regime, as a share or a count. A pair is for the first and the last
+            regime; those between take the smaller.
         criterion: How to choose their number. "sequential" tests l against l + 1 breaks from
             l = 0; "auto" starts from the breaks that are beyond doubt; "bic" presumes independent
             errors.
@@ -71,12 +74,12 @@ def find_breaks(
     errors = {"variance": variance, "bandwidth": bandwidth, "order": order}
     checks.choice("variance", variance, ("ar", "iid", "bartlett"))
     options = resolve(method="asymptotic", variance=variance, bandwidth=bandwidth, order=order)
-    if len(set(ends := check_trim(trim))) > 1:
-        raise InputError(f"trim is the shortest regime: one share or count, not {trim!r}.")
+    ends = check_trim(trim)
     series = read_series(y, x, data, time, intercept, missing)
-    min_length = segment_lengths(series, count_coefficients(series), ends)[0]
+    least = LeastLengths(*segment_lengths(series, count_coefficients(series), ends), len(series.y))
+    min_length = least.inner
     model = fit_model(series)
-    if n_breaks is not None and (n_breaks + 1) * min_length > model.n:
+    if n_breaks is not None and least.first + least.last + (n_breaks - 1) * min_length > model.n:
         raise InputError(
             f"{count_of(n_breaks + 1, 'regime')} of at least {min_length:,} do not fit in "
             f"{series.size_text()}. Use a smaller trim, or a smaller n_breaks."
@@ -84,7 +87,13 @@ def find_breaks(
     with Progress(inference.progress, "Dating") as report:
         execution = core.Execution(inference.workers, report)
         dates, skipped = core.best_partitions(
-            model.q, model.residuals, min_length, min(max_breaks, model.n), execution
+            model.q,
+            model.residuals,
+            min_length,
+            min(max_breaks, model.n),
+            execution,
+            least.first,
+            least.last,
         )
     if len(dates) <= (min(max_breaks, 1) if n_breaks is None else n_breaks):
         raise InputError(
@@ -93,7 +102,7 @@ def find_breaks(
         )
     partitions = [fit_partition(model, each) for each in dates]
     criteria = [bic(each) for each in partitions]
-    tests = SequentialTests(min_length, errors, inference)
+    tests = SequentialTests(least, errors, inference)
     notes = [*series.notes]
     search: dict[str, Any] = {}
     if n_breaks is not None:
@@ -118,19 +127,37 @@ def find_breaks(
         options = replace(options, bandwidth=default_bandwidth(model.n))
     described = describe(chosen, options.error_model)
     corrected = variance != "iid" and criterion != "bic"
-    notes += described.notes + _search_notes(
-        chosen, min_length, skipped, n_breaks is None and 0 < count == len(dates) - 1
-    )
+    notes += described.notes
+    if skipped:
+        notes.append(
+            "Skipped the segments that have too low a rank: a regressor is constant or collinear "
+            "within them."
+        )
+    is_default = (n_breaks, criterion, variance) == (None, "auto", "ar") and max_breaks > 0
+    doubt = doubt_about(chosen, count > 0, inference) if is_default else None
+    words = doubt_text(doubt, described.breaks, series.periods) if doubt else ""
+    hidden = []
+    if n_breaks is None and not chosen.is_exact:
+        hidden = overlooked_breaks(model, dates[count], inference.execution())
+    limits = limits_that_hide(hidden, least, max_breaks)
+    advice = remedy(hidden, least, max_breaks, model.d) if limits else ""
+    if limits:
+        notes.append(hidden_note(hidden, limits, advice))
+    else:
+        notes += binding_notes(chosen, least, n_breaks is None and 0 < count == len(dates) - 1)
+    # One break within the limits is the test's to judge. A rival that was named stays first.
+    if count == 0 and (limits or len(hidden) > 1) and not (doubt and doubt.rivals):
+        doubt = Doubt((), tuple(int(series.index(date)) for date in hidden))
+        words = hidden_text(doubt.shown, series.periods, limits, advice)
     notes += persistence_notes(chosen, corrected, 'Use variance="ar" and criterion="auto".')
     settings = {
         "n_breaks": n_breaks,
         "criterion": None if n_breaks is not None else criterion,
         **search,
-        **{"max_breaks": len(dates) - 1, "trim": ends[0], "min_length": min_length},
+        **{"max_breaks": len(dates) - 1, "trim": ends[0] if ends[0] == ends[1] else ends},
+        "min_length": min_length,
         **{name: getattr(options, name) for name in errors},
     }
-    is_default = (n_breaks, criterion, variance) == (None, "auto", "ar") and max_breaks > 0
-    doubt = doubt_about(chosen, count > 0, inference) if is_default else None
     return Segmentation(
         described.breaks,
         described.segments,
@@ -142,24 +169,6 @@ def find_breaks(
         tuple(notes),
         described.view,
         verdict_of(count > 0, doubt),
-        doubt_text(doubt, described.breaks, series.periods) if doubt else "",
+        words,
+        tests.pvalues(chosen) if search else (),
     )
-
-
-def _search_notes(chosen: Partition, min_length: int, skipped: bool, at_most: bool) -> list[str]:
-    notes = []
-    if skipped:
-        notes.append(
-            "Skipped the segments that have too low a rank: a regressor is constant or collinear "
-            "within them."
-        )
-    if at_most:
-        notes.append(
-            "No more breaks were allowed. To look for more, raise max_breaks= and lower trim=."
-        )
-    elif min_length > 1 and any(r.stop - r.start == min_length for r in chosen.regimes):
-        notes.append(
-            f"A regime has just the least length allowed, {min_length:,}, so a break may lie "
-            "nearer to the edge or to another break. Try a smaller trim."
-        )
-    return notes

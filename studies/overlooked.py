@@ -1,0 +1,57 @@
+"""How often find_breaks says "none": of stable series, and of breaks that its limits hide.
+
+Run `python studies/overlooked.py [runs]`.
+"""
+
+import sys
+from collections import Counter
+
+import breaktest as bt
+import numpy as np
+from scipy.signal import lfilter
+
+
+def stable(n, ar=0.0, df=None, regressors=0):
+    def draw(rng):
+        shocks = rng.standard_t(df, n + 100) if df else rng.normal(size=n + 100)
+        return lfilter([1], [1, -ar], shocks)[100:], rng.normal(size=(n, regressors))
+
+    return draw
+
+
+def shifted(path, of_slope=False):
+    def draw(rng):
+        x = rng.normal(size=(len(path), int(of_slope)))
+        return rng.normal(size=len(path)) + path * (x[:, 0] if of_slope else 1), x
+
+    return draw
+
+
+TIME = np.arange(1000)
+STABLE = {
+    f"n={n} {options}": stable(n, **options)
+    for n in (40, 140, 1000)
+    for options in ({}, {"ar": 0.5}, {"ar": 0.9}, {"df": 3}, {"ar": 0.5, "regressors": 2})
+}
+HIDDEN = {
+    "stripes": shifted(4.0 * (TIME // 100 % 2)),
+    "teeth": shifted(2.5 * (TIME[:140] // 10 % 2)),
+    "episode": shifted(3.0 * (abs(TIME - 500) < 5)),
+    "late break": shifted(3.0 * (TIME >= 992)),
+    "stripes of a slope": shifted(2.0 * (TIME // 50 % 2), of_slope=True),
+    "episode of a slope": shifted(4.0 * (abs(TIME - 500) < 10), of_slope=True),
+}
+
+
+def main(runs):
+    for name, draw in (STABLE | HIDDEN).items():
+        verdicts = Counter()
+        for seed in range(runs):
+            found = bt.find_breaks(*draw(np.random.default_rng(seed)), rng=seed, workers=1)
+            verdicts[found.verdict] += 1
+        shares = [f"{v} {verdicts[v] / runs:4.0%}" for v in ("none", "unclear", "break")]
+        print(f"{name:42}", *shares, sep="  ")
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]) if len(sys.argv) > 1 else 200)
