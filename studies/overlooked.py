@@ -5,22 +5,26 @@ Run `python studies/overlooked.py [runs]`.
 
 import sys
 from collections import Counter
+from collections.abc import Callable
 
 import breaktest as bt
 import numpy as np
 from scipy.signal import lfilter
 
+Sample = tuple[np.ndarray, np.ndarray]
+Draw = Callable[[np.random.Generator], Sample]
 
-def stable(n, ar=0.0, df=None, regressors=0):
-    def draw(rng):
+
+def stable(n: int, ar: float = 0.0, df: int | None = None, regressors: int = 0) -> Draw:
+    def draw(rng: np.random.Generator) -> Sample:
         shocks = rng.standard_t(df, n + 100) if df else rng.normal(size=n + 100)
         return lfilter([1], [1, -ar], shocks)[100:], rng.normal(size=(n, regressors))
 
     return draw
 
 
-def shifted(path, of_slope=False):
-    def draw(rng):
+def shifted(path: np.ndarray, of_slope: bool = False) -> Draw:
+    def draw(rng: np.random.Generator) -> Sample:
         x = rng.normal(size=(len(path), int(of_slope)))
         return rng.normal(size=len(path)) + path * (x[:, 0] if of_slope else 1), x
 
@@ -43,7 +47,7 @@ HIDDEN = {
 }
 
 
-def main(runs):
+def main(runs: int) -> None:
     for name, draw in (STABLE | HIDDEN).items():
         verdicts = Counter()
         for seed in range(runs):
