@@ -133,3 +133,16 @@ def test_the_number_of_breaks_has_no_limit(rng):
 def test_it_refuses_what_the_default_does(y, cause):
     with pytest.raises(bt.InputError, match=cause):
         plain(y)
+
+
+@settings(max_examples=60, deadline=None)
+@given(st.integers(0, 2**32), st.floats(4, 30), st.floats(0.1, 2), st.booleans())
+def test_long_quiet_stretches_lose_no_start(seed, penalty, size, tied):
+    rng = np.random.default_rng(seed)
+    y = rng.normal(size=1500) + (rng.normal(0, size, 1500) * (rng.random(1500) < 0.005)).cumsum()
+    y = y.round() if tied else y
+    peer = ruptures.KernelCPD("linear", min_size=1).fit(y).predict(pen=penalty)[:-1]
+    gapped = np.insert(y, rng.integers(0, 1501, 100), np.nan)
+    starts, squares = _core.best_steps(gapped, penalty)
+    assert cost(gapped, starts, penalty) == pytest.approx(cost(y, peer, penalty), rel=1e-10)
+    assert squares == pytest.approx(cost(gapped, starts, 0))

@@ -2,141 +2,139 @@
 
 #include <cstdint>
 
+#include "detect/envelope.hpp"
 #include "detect/moments.hpp"
 
 namespace breaktest::detail {
 namespace {
 
-/// The cost of the values so far, as a parabola in the mean of a last segment from `start`.
-/// Sums are taken about the segment's first value, so that large steps lose no digits.
-struct Parabola {
-    double origin, squares, sum, count;
-    std::uint32_t start;
-
-    void add(double value) {
-        const double change = value - origin;
-        squares += change * change;
-        sum += change;
-        count += 1;
-    }
-    double mean() const { return origin + sum / count; }
-    double least() const { return squares - sum * sum / count; }
-    bool falls_below(double cost) const { return sum * sum > (squares - cost) * count; }
-    /// How far from its mean it reaches `cost`.
-    double reach(double cost) const {
-        return std::sqrt(std::max(sum * sum - (squares - cost) * count, 0.0)) / count;
-    }
-};
-
-/// A parabola that is the cheapest for the means up to `knot`, where it costs `height`.
-struct Piece : Parabola {
-    double knot, height;
-};
-
-/// The least cost as a function of the last mean. A piece is convex, so one whose knots both lie
-/// below the cost of a new segment is kept whole. As a rule only the two outermost are cut, and
-/// the others need no root or division.
-class Envelope {
+/// Observed values that are taken together. If the leader provably leads throughout them, a segment
+/// can only ever start at a corner of the convex hull of their cumulative sums, since for any two
+/// levels its cost is linear in (position, sum). That leaves about one start in ten.
+class Block {
   public:
-    Envelope(double value, std::uint32_t t, double penalty)
-        : penalty_(penalty),
-          leader_{value, 0, 0, 1, t},
-          pieces_{Piece{leader_, endless, endless}} {}
-
-    double least() const { return least_; }
-    std::uint32_t last_start() const { return leader_.start; }
-    size_t size() const { return last_ - first_ + 1; }
-
-    void add(double value, std::uint32_t t) {
-        const Parabola fresh{value, least_ + penalty_, 0, 0, t};
-        if (!cut_ends(fresh)) cut_everywhere(fresh);
-        leader_.add(value);
-        least_ = leader_.least();
-        const double ceiling = least_ + penalty_;
-        double bar = to_beat();
-        size_t n_low = 0;
-        bool overtaken = false;
-        for (Piece *piece = &pieces_[first_], *end = piece + size(); piece != end; ++piece) {
-            piece->add(value);
-            piece->height += (value - piece->knot) * (value - piece->knot);
-            n_low += piece->height < ceiling;
-            if (__builtin_expect(piece->falls_below(bar), 0)) {
-                leader_ = *piece;
-                least_ = leader_.least();
-                bar = to_beat();
-                overtaken = true;
-            }
+    /// Reads from `t` on, and returns the position after the last value read.
+    size_t read(VectorView values, size_t t) {
+        size_t size = 0;
+        for (; t < values.size && size < capacity; ++t) {
+            values_[size] = values[t];
+            places_[size] = static_cast<std::uint32_t>(t);
+            size += !std::isnan(values[t]);
         }
-        n_low_ = overtaken ? unknown : n_low;
+        size_ = size;
+        return t;
+    }
+
+    /// Also notes where the best last segment starts, at each value.
+    void add_to(Envelope& envelope, std::uint32_t* last_start) {
+        if (size_ == capacity && keeps_leader(envelope)) {
+            for (const std::uint32_t t : places_) last_start[t] = envelope.leader().start;
+            add_corners(envelope);
+            return;
+        }
+        for (size_t i = 0; i < size_; ++i) {
+            envelope.add({1, values_[i], 0}, places_[i]);
+            last_start[places_[i]] = envelope.leader().start;
+        }
     }
 
   private:
-    static constexpr size_t unknown = SIZE_MAX, margin = 16;
+    /// One bit of a word for each value.
+    static constexpr size_t capacity = 64;
 
-    /// Rounding must not let the leader's own pieces overtake it.
-    double to_beat() const { return least_ - 2e-15 * leader_.squares; }
-
-    /// Whether a piece passes below `ceiling` between two knots that do not.
-    bool dips(size_t i, double lower, double ceiling) const {
-        const Piece& piece = pieces_[i];
-        return (piece.sum >= (lower - piece.origin) * piece.count) &
-               (piece.sum <= (piece.knot - piece.origin) * piece.count) &
-               piece.falls_below(ceiling);
+    bool keeps_leader(const Envelope& envelope) {
+        level_ = envelope.leader().mean();
+        double sum = 0, squares = 0, low = 0, high = 0;
+        for (size_t i = 0; i < capacity; ++i) {
+            const double change = values_[i] - level_;
+            sums_[i + 1] = sum += change;
+            squares_[i + 1] = squares += change * change;
+            low = std::min(low, sum);
+            high = std::max(high, sum);
+        }
+        // The most that the leader saves by moving its mean. Below a quarter of the penalty, only
+        // the side of each hull that bends away from the leader's mean can matter.
+        const double saving = std::max(low * low, high * high) / envelope.leader().count;
+        if (4 * saving >= envelope.penalty()) return false;
+        for (const Piece& rival : envelope) {
+            if (rival.start != envelope.leader().start && overtakes(rival, envelope, low, high))
+                return false;
+        }
+        return !has_run_above(envelope.penalty() - saving, high - low);
     }
 
-    /// Works in place, if the means that `fresh` does not take over are one interval.
-    bool cut_ends(const Parabola& fresh) {
-        if (n_low_ == unknown || first_ == 0 || last_ + 1 == pieces_.size()) return false;
-        const double ceiling = fresh.squares;
-        size_t low = first_, high = last_;
-        for (double lower = -endless;
-             low < high && pieces_[low].height >= ceiling && !dips(low, lower, ceiling);) {
-            lower = pieces_[low++].knot;
+    /// `low` and `high` bound the sums, which clears most rivals at once.
+    bool overtakes(const Parabola& rival, const Envelope& envelope, double low, double high) const {
+        const double sum = rival.count * (rival.mean() - level_);
+        const double behind = rival.least() - envelope.least() + sum * sum / rival.count;
+        const double farthest = std::max(sum + high, -sum - low);
+        if (farthest * farthest <= behind * rival.count) return false;
+        double count = rival.count, leader_count = envelope.leader().count;
+        for (size_t i = 1; i <= capacity; ++i) {
+            count += 1;
+            leader_count += 1;
+            const double total = sum + sums_[i];
+            if (total * total * leader_count >
+                (behind * leader_count + sums_[i] * sums_[i]) * count)
+                return true;
         }
-        while (high > low && pieces_[high - 1].height >= ceiling &&
-               !dips(high, pieces_[high - 1].knot, ceiling)) {
-            --high;
-        }
-        if (high - low != n_low_) return false;
-        pieces_[first_ = low - 1] = {fresh, pieces_[low].mean() - pieces_[low].reach(ceiling),
-                                     ceiling};
-        pieces_[high].knot = pieces_[high].mean() + pieces_[high].reach(ceiling);
-        pieces_[high].height = ceiling;
-        pieces_[last_ = high + 1] = {fresh, endless, endless};
-        return true;
+        return false;
     }
 
-    void cut_everywhere(const Parabola& fresh) {
-        const double ceiling = fresh.squares;
-        spare_.resize(std::max(spare_.size(), 2 * size() + 1 + 2 * margin));
-        size_t next = margin;
-        double lower = -endless;
-        bool starts_low = false;
-        for (size_t i = first_; i <= last_; ++i) {
-            const Piece& piece = pieces_[i];
-            const bool ends_low = piece.height < ceiling;
-            if (starts_low || ends_low || dips(i, lower, ceiling)) {
-                if (!starts_low)
-                    spare_[next++] = {fresh, piece.mean() - piece.reach(ceiling), ceiling};
-                spare_[next++] =
-                    ends_low ? piece : Piece{piece, piece.mean() + piece.reach(ceiling), ceiling};
+    /// Whether some run of values saves more than `limit` by taking its own mean.
+    bool has_run_above(double limit, double range) const {
+        for (size_t length = 1; length <= capacity; ++length) {
+            const double most = limit * as_real(length);
+            if (range * range <= most) break;
+            const double bound = std::sqrt(most);
+            for (size_t i = length; i <= capacity; ++i) {
+                if (std::abs(sums_[i] - sums_[i - length]) > bound) return true;
             }
-            lower = piece.knot;
-            starts_low = ends_low;
         }
-        spare_[next] = {fresh, endless, endless};
-        pieces_.swap(spare_);
-        first_ = margin;
-        last_ = next;
+        return false;
     }
 
-    double penalty_, least_ = 0;
-    Parabola leader_;
-    /// The pieces in use are those from `first_` to `last_`, in the order of their means.
-    std::vector<Piece> pieces_, spare_;
-    size_t first_ = 0, last_ = 0;
-    /// How many knots lie below the cost of a new segment.
-    size_t n_low_ = unknown;
+    /// The corners of the lower hull of `sign` times the sums, from its lowest point on.
+    std::uint64_t corners(double sign) const {
+        size_t records[capacity], n_records = 0, n_corners = 0;
+        double lowest = endless;
+        for (size_t i = capacity; i-- > 0;) {
+            records[n_records] = i;
+            n_records += sign * sums_[i] < lowest;
+            lowest = std::min(lowest, sign * sums_[i]);
+        }
+        for (size_t r = 0; r < n_records; ++r) {
+            const size_t left = records[r];
+            for (; n_corners >= 2; --n_corners) {
+                const size_t middle = records[n_corners - 1], right = records[n_corners - 2];
+                if (sign * (sums_[middle] - sums_[left]) * as_real(right - left) <
+                    sign * (sums_[right] - sums_[left]) * as_real(middle - left))
+                    break;
+            }
+            records[n_corners++] = left;
+        }
+        std::uint64_t bits = 0;
+        for (size_t r = 0; r < n_corners; ++r) bits |= std::uint64_t{1} << records[r];
+        return bits;
+    }
+
+    void add_corners(Envelope& envelope) const {
+        std::uint64_t stops = (corners(1) | corners(-1)) & ~std::uint64_t{1};
+        for (size_t start = 0; start < capacity; stops &= stops - 1) {
+            const size_t stop = stops ? static_cast<size_t>(__builtin_ctzll(stops)) : capacity;
+            const double count = as_real(stop - start), sum = sums_[stop] - sums_[start];
+            const double mean = sum / count;
+            envelope.add({count, level_ + mean, squares_[stop] - squares_[start] - sum * mean},
+                         places_[start]);
+            start = stop;
+        }
+    }
+
+    size_t size_ = 0;
+    double values_[capacity];
+    std::uint32_t places_[capacity];
+    /// The leader's mean, and the cumulative sums and squares about it.
+    double level_ = 0, sums_[capacity + 1] = {}, squares_[capacity + 1] = {};
 };
 
 }  // namespace
@@ -148,15 +146,19 @@ Steps best_steps(VectorView values, double penalty, Worker& worker) {
     if (first == n) return {};
     std::vector<std::uint32_t> last_start(n);
     Envelope envelope(values[first], 0, penalty);
-    for (size_t t = first + 1, work = 0; t < n; ++t) {
-        if (!std::isnan(values[t])) envelope.add(values[t], static_cast<std::uint32_t>(t));
-        last_start[t] = envelope.last_start();
-        if ((work += envelope.size()) < 200'000) continue;
+    Block block;
+    for (size_t t = first + 1, work = 0; t < n;) {
+        t = block.read(values, t);
+        block.add_to(envelope, last_start.data());
+        if ((work += envelope.size()) < 4000) continue;
         work = 0;
         worker.pulse();
     }
     Steps steps;
-    for (size_t t = last_start[n - 1]; t > 0; t = last_start[t - 1]) steps.starts.push_back(t);
+    for (size_t t = envelope.leader().start; t > 0; t = last_start[t]) {
+        steps.starts.push_back(t);
+        for (--t; std::isnan(values[t]);) --t;
+    }
     std::reverse(steps.starts.begin(), steps.starts.end());
     steps.squares = std::max(envelope.least() - penalty * as_real(steps.starts.size()), 0.0);
     return steps;
