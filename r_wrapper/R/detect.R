@@ -101,7 +101,13 @@ plot.breaktest_detection <- function(x, ...) {
   in_units <- if (identical(x$settings$transform, "log")) exp else identity
   fit <- in_units(parts$trend + parts$steps)
   panels <- list(Data = x$view$observed)
-  if (length(x$settings$season) > 0) {
+  taken_as <- c(x$settings$taken_as, "measurements")[1]
+  if (taken_as != "measurements") fit <- pmin(pmax(fit, 0), if (taken_as == "counts") Inf else 1)
+  # Single answers and rare counts say little to the eye, so their rate is shown by local means.
+  if (taken_as == "yes-or-no" || (taken_as == "counts" && mean(panels$Data, na.rm = TRUE) < 5)) {
+    panels$Rate <- local_means(panels$Data, min(max(5 * (nrow(x$breaks) + 1), 40), 1000))
+    if (taken_as == "yes-or-no") panels$Data <- NULL
+  } else if (length(x$settings$season) > 0) {
     panels[["Without the season"]] <- in_units(parts$trend + parts$steps + parts$rest)
   }
   old <- graphics::par(mfrow = c(length(panels), 1), mar = c(3, 4, 3.5, 1))
@@ -110,16 +116,32 @@ plot.breaktest_detection <- function(x, ...) {
   invisible(x)
 }
 
+# Each value gives way to the mean of its stretch, of which there are about `count`.
+local_means <- function(values, count) {
+  count <- max(min(count, length(values) %/% 5), 1)
+  ends <- round(seq(0, length(values), length.out = count + 1))
+  means <- vapply(seq_len(count), function(i) {
+    mean(values[(ends[i] + 1):ends[i + 1]], na.rm = TRUE)
+  }, 0)
+  rep(means, diff(ends))
+}
+
 plot_detected <- function(x, values, fit, title) {
-  open_panel(x, c(values, fit), title, x$view$name)
-  graphics::lines(values, col = colours[["data"]])
+  open_panel(x, c(range(values, finite = TRUE), range(fit, finite = TRUE)), title, x$view$name)
+  draw_line(values, col = colours[["data"]])
   # The fit is not joined across a step.
-  steps <- x$breaks$index[grepl("level", paste(x$breaks$kind, x$breaks$also))]
-  for (rows in split(seq_along(fit), findInterval(seq_along(fit), steps + 1))) {
-    graphics::lines(rows, fit[rows], col = colours[["fit"]], lwd = 2)
+  ends <- c(0, x$breaks$index[grepl("level", paste(x$breaks$kind, x$breaks$also))], length(fit))
+  for (i in seq_along(ends[-1])) {
+    rows <- (ends[i] + 1):ends[i + 1]
+    slivers <- ceiling(2000 * length(rows) / length(fit))
+    draw_line(fit[rows], rows, slivers, col = colours[["fit"]], lwd = 2)
   }
-  graphics::points(x$outliers, values[x$outliers], col = colours[["alert"]])
-  if (nrow(x$breaks) > 0) {
+  if (title != "Rate") {
+    size <- if (length(x$outliers) > 200) 0.3 else 1
+    graphics::points(x$outliers, values[x$outliers], col = colours[["alert"]], cex = size)
+  }
+  # More names than these would overlap.
+  if (nrow(x$breaks) %in% 1:10) {
     graphics::mtext(x$breaks$kind, at = x$breaks$index + 0.5, col = colours[["alert"]], cex = 0.8)
   }
 }

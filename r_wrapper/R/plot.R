@@ -1,5 +1,22 @@
 colours <- c(data = "#4c72b0", fit = "#222222", alert = "#c44e52", shade = "#f4dcdd")
 
+# More breaks than this, each with a line, would hide the data.
+most_marked <- 30
+
+# A long line keeps the extremes of each sliver of the axis, which is all that shows.
+draw_line <- function(values, at = seq_along(values), slivers = 2000, ...) {
+  if (length(values) > 2 * slivers) {
+    ends <- round(seq(0, length(values), length.out = slivers + 1))
+    rows <- unlist(lapply(seq_len(slivers), function(i) {
+      sliver <- values[(ends[i] + 1):ends[i + 1]]
+      ends[i] + if (all(is.na(sliver))) 1 else sort(c(which.min(sliver), which.max(sliver)))
+    }))
+    at <- at[rows]
+    values <- values[rows]
+  }
+  graphics::lines(at, values, ...)
+}
+
 #' @rdname breaktest_result
 #' @export
 plot.breaktest <- function(x, ...) {
@@ -24,7 +41,9 @@ open_panel <- function(x, values, title, name) {
   )
   ticks <- unique(round(seq(1, length(periods), length.out = 5)))
   graphics::axis(1, ticks, format(periods[ticks], trim = TRUE))
-  if (nrow(x$breaks) > 0) {
+  if (nrow(x$breaks) > most_marked) {
+    graphics::rug(x$breaks$index + 0.5, col = colours[["alert"]])
+  } else if (nrow(x$breaks) > 0) {
     box <- graphics::par("usr")
     graphics::rect(
       x$breaks$interval_low, box[3], x$breaks$interval_high + 1, box[4],
@@ -38,22 +57,22 @@ open_panel <- function(x, values, title, name) {
 plot_data <- function(x) {
   title <- if (length(x$view$movers) > 0) "Mean of the units" else "Data and fitted regimes"
   open_panel(x, c(x$view$observed, x$view$fitted), title, x$view$name)
-  graphics::lines(x$view$observed, col = colours[["data"]])
-  graphics::lines(x$view$fitted, col = colours[["fit"]], lwd = 2)
+  draw_line(x$view$observed, col = colours[["data"]])
+  draw_line(x$view$fitted, col = colours[["fit"]], lwd = 2)
 }
 
 plot_movers <- function(x) {
   paths <- vapply(x$view$movers, `[[`, x$view$observed, 2)
   palette <- grDevices::hcl.colors(ncol(paths), "Dark 3")
   open_panel(x, paths, "Units that moved most", x$view$name)
-  graphics::matlines(paths, col = palette, lty = 1)
+  for (i in seq_along(palette)) draw_line(paths[, i], col = palette[i])
   names <- vapply(x$view$movers, `[[`, "", 1)
   graphics::legend("topleft", names, col = palette, lty = 1, bty = "n", cex = 0.8)
 }
 
 plot_path <- function(x) {
   open_panel(x, c(x$path, x$critical_value), "Statistic at each date", names(x$statistic))
-  graphics::lines(x$path_index + 0.5, x$path, col = colours[["data"]])
+  draw_line(x$path, x$path_index + 0.5, col = colours[["data"]])
   graphics::abline(h = x$critical_value, lty = 2)
 }
 

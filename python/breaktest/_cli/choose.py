@@ -9,6 +9,7 @@ import polars as pl
 from breaktest._base.errors import InputError, first_few
 from breaktest._data.labels import Labels
 from breaktest._data.periods import TIME_NAMES, read_timeline
+from breaktest._data.spelling import read_answers
 from breaktest._data.table import find_name
 from breaktest._data.totals import is_total
 
@@ -72,6 +73,11 @@ class Chooser:
         filled = (name for name in self.free if self.frame[name].null_count() < len(self.frame))
         return [name for name in filled if is_numeric(self.frame[name])]
 
+    def answers(self) -> list[str]:
+        """Columns of yes and no, or of true and false."""
+        text = (self.frame[name] for name in self.free if self.frame[name].dtype == pl.String)
+        return [each.name for each in text if read_answers(each.drop_nulls().head(200))]
+
     def without_remarks(self, names: list[str]) -> list[str]:
         """Only text that is mostly words goes: a damaged column of numbers must be refused."""
 
@@ -122,7 +128,7 @@ def choose_series(chooser: Chooser, given: dict[str, Any]) -> dict[str, Any]:
     value, time = chooser.take(given["value"], "value"), chooser.take(given["time"], "time")
     time = time or chooser.find_time()
     if value is None and not formula:
-        value = chooser.take_only(chooser.numeric(), "value", "the values")
+        value = chooser.take_only(chooser.numeric() or chooser.answers(), "value", "the values")
     text = [name for name in chooser.free if chooser.frame[name].dtype == pl.String]
     if time is None and not formula and len(text) == 1 and chooser.frame[text[0]].is_unique().all():
         time = text[0]

@@ -148,6 +148,8 @@ def _render(result: Any, document: Any, repeat: str, arguments: Namespace) -> di
     if arguments.plot is not None:
         contents[arguments.plot] = render(chart, _suffix(arguments.plot))
     if arguments.report is not None:
-        page = report_page(document, render(chart, "svg"), result.settings, repeat)
+        page = report_page(
+            document, render(chart, "svg"), result.settings, repeat, result._appendices()
+        )
         contents[arguments.report] = page.encode(errors="replace")
     return contents

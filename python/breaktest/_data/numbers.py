@@ -11,7 +11,7 @@ from breaktest._base.errors import InputError, count_of, first_few
 from breaktest._base.types import Flags, Floats
 
 from .labels import is_missing
-from .spelling import WrittenNumbers
+from .spelling import WrittenNumbers, read_answers
 
 MAX_VALUES = 500_000_000
 LARGEST = 1e140  # squares of larger values could overflow when summed
@@ -68,9 +68,11 @@ def to_floats(values: Any, what: str) -> Floats:
         kind = "dates" if array.dtype.kind == "M" else f"{array.dtype} values"
         raise InputError(f"{what} holds {kind}. Convert them to real numbers.")
     cells = np.array(values, dtype=object)  # a list with one text in it keeps its numbers
-    written = WrittenNumbers(
-        {cell.strip(): 0 for cell in cells.flat if isinstance(cell, str)}, what
-    )
+    texts = {cell: 0 for cell in cells.flat if isinstance(cell, str)}
+    answers = read_answers(texts)
+    if answers and all(isinstance(cell, str) or is_missing(cell) for cell in cells.flat):
+        return np.reshape([answers.get(str(cell), np.nan) for cell in cells.flat], cells.shape)
+    written = WrittenNumbers({text.strip(): 0 for text in texts}, what)
     numbers, converted = written.values(), np.empty(cells.shape)
     for place, cell in np.ndenumerate(cells):
         if isinstance(cell, _NUMBER):

@@ -14,6 +14,7 @@ MISSING = frozenset(
         *("#n/a", "#na", "#nv", "#div/0!", "#value!", "#ref!", "#num!", "#null!", "#name?"),
     ]
 )
+_ANSWERS = ("no", "yes"), ("false", "true"), ("n", "y"), ("f", "t")
 _CURRENCY = (
     r"[A-Z]{0,2}\$|[€£¥₹₩₽₺₪¢]|zł|Kč|kr\.?"
     r"|USD|EUR|GBP|JPY|CHF|CAD|AUD|NZD|CNY|INR|SEK|NOK|DKK|PLN|CZK|BRL|MXN|ZAR"
@@ -44,6 +45,15 @@ class Spelling:
 
 def is_missing_text(text: str) -> bool:
     return text.casefold() in MISSING or bool(_DASH.fullmatch(text))
+
+
+def read_answers(texts: Iterable[str]) -> dict[str, float] | None:
+    """Yes and no, or true and false, as 1 and 0. None if there is any other text, or none."""
+    words = {text: text.strip().casefold() for text in texts if not is_missing_text(text.strip())}
+    for pair in _ANSWERS:
+        if words and all(word in pair for word in words.values()):
+            return {text: float(pair.index(word)) for text, word in words.items()}
+    return None
 
 
 def read_number(text: str) -> Spelling | None:

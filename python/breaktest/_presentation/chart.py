@@ -8,6 +8,8 @@ from breaktest._base.types import Floats
 from breaktest._data.labels import Labels
 
 Role = Literal["data", "fit", "limit", "reference", "points", "flagged", "outlier"]
+# Chosen by eye: more dates than this, each with a line, would hide the data.
+MOST_DATES = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +20,8 @@ class Curve:
     positions: Any = None
     role: Role = "data"
     label: str | None = None
+    cuts: Sequence[int] = ()
+    """The values, counted from 0, that are not joined to the one before."""
 
 
 @dataclass(frozen=True)

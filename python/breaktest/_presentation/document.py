@@ -22,11 +22,17 @@ class Listing:
         ]
 
     def html(self) -> str:
+        return f"<h3>{escape(self.caption)}</h3>{self._table()}"
+
+    def folded_html(self) -> str:
+        return f"<details><summary>{escape(self.caption)}</summary>{self._table()}</details>"
+
+    def _table(self) -> str:
         def row(tag: str, cells: list[str]) -> str:
             return f"<tr>{''.join(f'<{tag}>{escape(cell)}</{tag}>' for cell in cells)}</tr>"
 
         body = "".join(row("td", cells) for cells in self.rows)
-        return f"<h3>{escape(self.caption)}</h3><table>{row('th', self.header)}{body}</table>"
+        return f"<table>{row('th', self.header)}{body}</table>"
 
 
 @dataclass(frozen=True)

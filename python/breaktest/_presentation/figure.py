@@ -14,7 +14,8 @@ from matplotlib.ticker import MaxNLocator
 from breaktest._data.labels import Labels
 from breaktest._numerics import core
 
-from .chart import Chart, Curve, Histogram, Level, MarkedDate, Plot, Rates, Role
+from .chart import MOST_DATES, Chart, Curve, Histogram, Level, MarkedDate, Plot, Rates, Role
+from .thinning import line_points, lone_points
 from .wording import number_text, printable
 
 # Names from the data are never formulas, whatever dollar signs they hold.
@@ -37,7 +38,7 @@ _DATES = {
 }
 _ABOVE = {"loc": "lower right", "bbox_to_anchor": (1, 1), "ncols": 8, "borderaxespad": 0}
 _WIDTH_INCHES, _WIDTH_CHARACTERS = 9, 105  # the same width, in tick labels of 8 points
-_MOST_POINTS = 4000  # over three to a pixel of a saved figure
+_MOST_MARKERS = 200  # more are drawn small, and as one image in a vector file
 
 
 def draw(chart: Chart, new_figure: Callable[..., Figure] = Figure) -> Figure:
@@ -65,8 +66,13 @@ def render(chart: Chart, format: str) -> bytes:
 
 
 def _draw_plot(axes: Any, plot: Plot, room: int) -> None:
+    dates = [mark for mark in plot.marks if isinstance(mark, MarkedDate)]
+    is_crowded = len(dates) > MOST_DATES
     for mark in plot.marks:
-        _DRAWERS[type(mark)](axes, mark)
+        if not (is_crowded and isinstance(mark, MarkedDate)):
+            _DRAWERS[type(mark)](axes, mark)
+    if is_crowded:
+        _draw_date_ticks(axes, dates)
     if plot.periods is not None:
         _label_periods(axes, plot.periods, room, plot.places)
     axes.set_title(_short(plot.title, room), loc="left", fontsize=10, **_AS_TEXT)
@@ -102,7 +108,7 @@ def _label_periods(axes: Any, periods: Labels, room: int, places: Any) -> None:
     ticks = [round(t) - origin for t in locator.tick_values(origin, origin + n - 1)]
     ticks = [t for t in ticks if 0 <= t < n]
     at, end = ticks, n - 1
-    if places is not None and not np.array_equal(places, range(n)):
+    if places is not None and not np.array_equal(places, np.arange(n)):
         end = places[-1]
         ticks = _spaced_rows(places, end / min(count, 8))
         at = places[ticks]
@@ -119,14 +125,20 @@ def _spaced_rows(places: Any, distance: float) -> list[int]:
 
 def _draw_curve(axes: Any, curve: Curve) -> None:
     y, style = curve.values, _STYLES[curve.role]
-    x = np.arange(len(y)) if curve.positions is None else np.asarray(curve.positions)
-    if "marker" not in style and len(y) > _MOST_POINTS:
-        # A long line keeps the extremes of each sliver of the axis, which is all that shows.
-        starts = np.linspace(0, len(y), _MOST_POINTS // 2, endpoint=False).astype(int)
-        extremes = [np.fmin.reduceat(y, starts), np.fmax.reduceat(y, starts)]
-        x, y = np.repeat(x[starts], 2), np.column_stack(extremes).ravel()
-    marker = "." if curve.role == "data" and len(y) <= 60 else "_" if len(y) == 1 else None
-    axes.plot(x, y, label=curve.label, **{"marker": marker} | style)
+    if "marker" in style:
+        x = np.arange(len(y)) if curve.positions is None else curve.positions
+        crowd = {"markersize": 2.5, "rasterized": True} if len(y) > _MOST_MARKERS else {}
+        axes.plot(x, y, label=curve.label, **style, **crowd)
+        return
+    x, shown = line_points(curve)
+    dots: dict[str, Any] = {}
+    if curve.role == "data" and len(y) <= 60:
+        dots = {"marker": "."}
+    elif (lone := lone_points(x, shown)).any():
+        is_dash = curve.role != "data" and len(y) <= _MOST_MARKERS
+        dots = {"marker": "_"} if is_dash else {"marker": ".", "markersize": 1.5}
+        dots["markevery"] = lone
+    axes.plot(x, shown, label=curve.label, **dots, **style)
 
 
 def _draw_level(axes: Any, level: Level) -> None:
@@ -140,6 +152,25 @@ def _draw_date(axes: Any, date: MarkedDate) -> None:
         low, high = date.interval  # widened, so that an interval of one date shows
         style = {"color": color, "alpha": 0.15, "linewidth": 0}
         axes.axvspan(low - 0.25, high + 0.25, label="95% interval", **style)
+
+
+def _draw_date_ticks(axes: Any, dates: list[MarkedDate]) -> None:
+    """A row of short ticks for each kind, below the data. They darken where they crowd."""
+    kinds = [kind for kind in _DATES if any(date.kind == kind for date in dates)]
+    low, high = axes.get_ylim()
+    axes.set_ylim(low - 0.05 * len(kinds) * (high - low), high)
+    for row, kind in enumerate(kinds):
+        own = [date for date in dates if date.kind == kind]
+        axes.vlines(
+            [date.position for date in own],
+            0.01 + 0.04 * row,
+            0.04 + 0.04 * row,
+            transform=axes.get_xaxis_transform(),
+            color=_DATES[kind][0],
+            linewidth=float(np.clip(200 / len(own), 0.25, 1)),
+            label=f"{own[0].label} ({len(own):,})",
+            snap=False,
+        )
 
 
 def _draw_histogram(axes: Any, null: Histogram) -> None:

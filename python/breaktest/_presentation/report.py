@@ -1,7 +1,7 @@
 """One HTML page that needs no other file, and runs no script."""
 
 import base64
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from html import escape
 from typing import Any
 
@@ -15,6 +15,7 @@ body { font: 16px/1.5 system-ui, sans-serif; color: #222; background: #fff;
 h3 { margin: 1.6rem 0 .4rem }
 .verdict { font-size: 1.15rem; padding: .7rem 1rem; background: #f3f5f9;
            border-left: 4px solid #4c72b0 }
+summary { margin-top: 1.2rem; font-weight: bold; cursor: pointer }
 img { width: 100%; margin-top: 1rem }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums;
         display: block; overflow-x: auto }
@@ -26,7 +27,13 @@ footer { color: #666; font-size: .85rem; margin-top: 2rem }
 """
 
 
-def report_page(document: Document, svg: bytes, settings: Mapping[str, Any], command: str) -> str:
+def report_page(
+    document: Document,
+    svg: bytes,
+    settings: Mapping[str, Any],
+    command: str,
+    appendices: Sequence[Listing] = (),
+) -> str:
     figure = (
         f'<img alt="The data and the evidence. {escape(document.verdict)}" '
         f'src="data:image/svg+xml;base64,{base64.b64encode(svg).decode()}">'
@@ -39,6 +46,7 @@ def report_page(document: Document, svg: bytes, settings: Mapping[str, Any], com
         "content=\"default-src 'none'; img-src data:; style-src 'unsafe-inline'\">"
         f"<title>{escape(document.title)}</title><style>{_STYLE}</style></head>\n"
         f"<body><main>{document.html(figure)}\n"
+        f"{''.join(listing.folded_html() for listing in appendices)}"
         f"{Listing('Settings', ['option', 'value'], rows).html()}\n"
         f"<h3>To repeat this analysis</h3><pre>{escape(command)}</pre></main>\n"
         f"<footer>Made by breaktest {version()}.</footer></body></html>\n"

@@ -1,19 +1,25 @@
 """The result of detect."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
+
+import numpy as np
 
 from breaktest._base.errors import count_of
 from breaktest._base.types import Floats
 from breaktest._presentation.chart import Chart
-from breaktest._presentation.document import Document
+from breaktest._presentation.document import Document, Listing
 from breaktest._presentation.wording import interval_text, pvalue_text, span_text
 
 from . import detection_words as words
 from .detection_chart import detection_plots
-from .detection_parts import Context, DetectedBreak
+from .detection_parts import Context, DetectedBreak, absent, is_absent
+from .plain import to_plain
 from .report import Report
 from .summary import NOT_PROOF, break_text
+
+# As JSON, the components of this many values take some 50 MB.
+_LONGEST_AS_JSON = 1_000_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -32,8 +38,10 @@ class Detection(Report):
         outliers: The positions, from 0, of the values that were set aside.
         background: What the series does between breaks, in words.
         components: The arrays "season", "trend", "steps" and "rest". They add up to the series,
-            or to its logarithm if `settings["transform"]` is "log".
+            or to its logarithm if `settings["transform"]` is "log". `to_dict()` leaves them out
+            above a million values, and says so in its notes.
         settings: Every option, as resolved. "season" has the lengths of the seasons removed.
+            "taken_as" is "measurements", "counts" or "yes-or-no".
         notes: What to know before trusting the result.
     """
 
@@ -53,12 +61,41 @@ class Detection(Report):
     notes: tuple[str, ...]
     _context: Context = field(repr=False)
 
+    def to_dict(self) -> dict[str, Any]:
+        """Every field, as strict JSON values. What is not a finite number becomes None."""
+        if len(self._context.observed) <= _LONGEST_AS_JSON:
+            return super().to_dict()
+        note = (
+            f"The components are left out of the JSON above {_LONGEST_AS_JSON:,} values. In "
+            "Python and R, the result has them as arrays."
+        )
+        return Report.to_dict(replace(self, components={}, notes=(*self.notes, note)))
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Detection):
+            return False
+        mine, theirs = (to_plain(replace(each, components={})) for each in (self, other))
+        return mine == theirs and all(
+            np.array_equal(part, other.components[name], equal_nan=True)
+            for name, part in self.components.items()
+        )
+
+    def __getstate__(self) -> dict[str, Any]:
+        parts = {name: None if is_absent(part) else part for name, part in self.components.items()}
+        return super().__getstate__() | {"components": parts}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        for name, part in self.components.items():
+            self.components[name] = absent(len(self._context.observed)) if part is None else part
+            self.components[name].flags.writeable = False
+
     def _sentences(self) -> tuple[str, str]:
         """The verdict, and what follows it."""
-        unit, ending = self._context.unit, self._context.ending_outliers
+        context, ending = self._context, self._context.ending_outliers
         if self.breaks:
             (top,) = words.strongest(self.breaks, 1)
-            change = f"{break_text(top)}: {words.change_text(top, unit)}"
+            change = f"{break_text(top)}: {words.change_text(top, context)}"
             if len(self.breaks) == 1:
                 return f"Break found {change}.", ""
             return f"{len(self.breaks):,} breaks found.", f"The strongest is {change}."
@@ -73,7 +110,7 @@ class Detection(Report):
         (top,) = words.strongest(self.candidates, 1)
         return (
             f"Unclear: there may be a break {break_text(top)}.",
-            f"At that point {words.change_text(top, unit)}, but a trend or drift fits about as "
+            f"At that point {words.change_text(top, context)}, but a trend or drift fits about as "
             "well. If you know that the series has neither, set the background option.",
         )
 
@@ -96,6 +133,10 @@ class Detection(Report):
             ("Data", f"{count_of(settings['rows_used'], 'observation')}, {span}{scale}"),
             ("p-value", self._evidence()),
         ]
+        if context.has_rate:
+            facts.insert(1, ("Taken as", words.taken_as_text(context)))
+        if len(self.breaks) > words.SHOWN:
+            facts.append(("Changes", words.tally_text(self.breaks, context)))
         if len(self.breaks) == 1:
             facts.append(("Date, 95% interval", interval_text(self.breaks[0].interval_labels)))
         if len(settings["changes"]) < 3:
@@ -105,9 +146,17 @@ class Detection(Report):
             ("Season removed", words.seasons_text(settings["season"], context)),
             ("Outliers", words.outliers_text(self.outliers, context)),
         ]
-        listings = [words.break_listing(self.breaks, context.unit)] if self.breaks[1:] else []
+        listings = [words.break_listing(self.breaks, context)] if self.breaks[1:] else []
         verdict = " ".join(self._sentences()).strip()
         return Document("Breaks in a series", verdict, facts, listings, self.notes)
+
+    def _appendices(self) -> list[Listing]:
+        listings = []
+        if len(self.breaks) > words.SHOWN:
+            listings.append(words.break_listing(self.breaks, self._context, words.MOST_LISTED))
+        if len(self.outliers) > words.NAMED_OUTLIERS:
+            listings.append(words.outlier_listing(self.outliers, self._context))
+        return listings
 
     def _chart(self) -> Chart:
         is_close = self.verdict == "unclear" and not self._context.ending_outliers

@@ -1,15 +1,98 @@
 """What the figure of a detection shows."""
 
 from collections.abc import Sequence
-from itertools import pairwise
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from breaktest._base.types import Floats
-from breaktest._presentation.chart import Curve, Mark, MarkedDate, Plot
+from breaktest._base.types import Floats, Integers
+from breaktest._data.labels import Labels
+from breaktest._presentation.chart import MOST_DATES, Curve, Mark, MarkedDate, Plot
 
-from .detection_parts import Context, DetectedBreak
+from .detection_parts import COUNTS, YES_OR_NO, Context, DetectedBreak, as_rate, is_absent
+
+# Chosen by eye. Counts below this mean are mostly noise, and their rate needs a plot of its own.
+_RARE = 5
+# The averages that show a rate: how many in all, how many to a regime, and the fewest rows in one.
+_AVERAGES, _PER_REGIME, _LEAST_ROWS = (40, 1000), 5, 5
+_NEIGHBOURS = 4  # the breaks on each side of the strongest, in the closer look
+
+
+@dataclass(frozen=True, eq=False)
+class _Stretch:
+    """The rows from `start` on, and what was found in them. Values are in the data's units."""
+
+    context: Context
+    start: int
+    periods: Labels
+    places: Any
+    values: Floats
+    fit: Floats
+    bands: list[Floats]
+    breaks: Sequence[DetectedBreak]
+    outliers: Integers
+    are_sure: bool
+
+    def part(self, start: int, stop: int) -> "_Stretch":
+        rows, outliers = slice(start, stop), self.outliers
+        return replace(
+            self,
+            start=start,
+            periods=self.periods.take(rows),
+            places=None if self.places is None else self.places[rows] - self.places[start],
+            values=self.values[rows],
+            fit=self.fit[rows],
+            bands=[band[rows] for band in self.bands],
+            breaks=[each for each in self.breaks if start < each.index < stop],
+            outliers=outliers[(start <= outliers) & (outliers < stop)] - start,
+        )
+
+    def values_plot(self, title: str) -> Plot:
+        marks: list[Mark] = [Curve(self.values, self.places, label="observed"), self._fit(1)]
+        marks += [Curve(band, self.places, "reference", "±2 s.d.") for band in self.bands]
+        if len(rows := self.outliers):
+            marks.append(Curve(self.values[rows], self._place(rows), "outlier", "outlier"))
+        return self._plot(title, marks, self.context.name)
+
+    def rate_plot(self, title: str) -> Plot:
+        n, is_share = len(self.values), self.context.taken_as == YES_OR_NO
+        count = int(np.clip(_PER_REGIME * (len(self.breaks) + 1), *_AVERAGES))
+        width, scale = max(round(n / count), _LEAST_ROWS), 100 if is_share else 1
+        starts = np.linspace(0, n, max(n // width, 1), endpoint=False).astype(int)
+        present = ~np.isnan(self.values)
+        with np.errstate(invalid="ignore"):
+            totals = np.add.reduceat(np.where(present, self.values, 0), starts)
+            means = totals / np.add.reduceat(present, starts, dtype=int)
+        middles = self._place((starts + np.append(starts[1:], n) - 1) // 2)
+        shown = scale * as_rate(means, self.context.taken_as)
+        averages = Curve(shown, middles, "points", f"mean of {width:,} values")
+        measure = "% yes" if is_share else f"per {self.context.unit}"
+        return self._plot(title, [averages, self._fit(scale)], f"{self.context.name}, {measure}")
+
+    def _fit(self, scale: int) -> Curve:
+        steps = [b.index - self.start for b in self.breaks if "level" in (b.kind, *b.also)]
+        fit = self.fit if scale == 1 else scale * self.fit
+        return Curve(fit, self.places, "fit", "fit", cuts=steps if self.are_sure else ())
+
+    def _plot(self, title: str, marks: list[Mark], y_label: str) -> Plot:
+        marks = [*marks, *map(self._date, self.breaks)]
+        return Plot(title, marks, self.periods, y_label=y_label, places=self.places)
+
+    def _place(self, rows: Any) -> Any:
+        return rows if self.places is None else self.places[rows]
+
+    def _date(self, found: DetectedBreak) -> MarkedDate:
+        def between(index: int) -> float:
+            row = min(max(index - self.start, 1), len(self.values) - 1)
+            return float(self._place(row - 1) + self._place(row)) / 2
+
+        ends = found.interval and (between(found.interval[0]), between(found.interval[1]))
+        if not self.are_sure:
+            return MarkedDate(between(found.index), ends, "possible break", "possible")
+        is_rate = found.kind == "level" and self.context.has_rate
+        label = f"new {'rate' if is_rate else found.kind}"
+        return MarkedDate(between(found.index), ends, label, found.kind)
 
 
 def detection_plots(
@@ -20,44 +103,50 @@ def detection_plots(
     outliers: Sequence[int],
     are_sure: bool,
 ) -> list[Plot]:
-    """The data and, below them if there is a season, the data without it."""
-    n, periods = len(context.observed), context.periods
-    places = np.arange(n) if context.places is None else np.maximum.accumulate(context.places)
-    fit, season = components["trend"] + components["steps"], components["season"]
+    """The data; then, where they help, the data without the season, the rate, and a closer look."""
 
     def in_units(values: Floats) -> Floats:
         return np.exp(values) if logs else values
 
-    def plot(title: str, values: Floats, bands: list[Floats], **more: Any) -> Plot:
-        marks: list[Mark] = [Curve(values, places, label="observed")]
-        # The fit is not joined across a step.
-        steps = [b.index for b in breaks if are_sure and "level" in (b.kind, *b.also)]
-        for start, stop in pairwise([0, *steps, n]):
-            marks.append(Curve(in_units(fit[start:stop]), places[start:stop], "fit", "fit"))
-        marks += [Curve(in_units(each), places, "reference", "±2 s.d.") for each in bands]
-        if rows := list(outliers):
-            marks.append(Curve(values[rows], places[rows], "outlier", "outlier"))
-        marks += [_date(each, places, are_sure) for each in breaks]
-        return Plot(title, marks, periods, y_label=context.name, places=places, **more)
+    trend, steps, season = (components[name] for name in ("trend", "steps", "season"))
+    fit = steps if is_absent(trend) else trend + steps
+    places = None if context.places is None else np.maximum.accumulate(context.places)
+    bands = [in_units(band) for band in _spread_bands(fit, breaks)] if are_sure else []
+    whole = _Stretch(
+        context,
+        0,
+        context.periods,
+        places,
+        context.observed,
+        as_rate(in_units(fit), context.taken_as),
+        [as_rate(band, context.taken_as) for band in bands],
+        breaks,
+        np.array(outliers, int),
+        are_sure,
+    )
+    is_rare = context.taken_as == YES_OR_NO or (
+        context.taken_as == COUNTS and np.nanmean(context.observed) < _RARE
+    )
+    if is_rare:
+        plots = [whole.values_plot("Data")] if context.taken_as == COUNTS else []
+        plots.append(whole.rate_plot("Rate"))
+    elif season.any():
+        plots = [replace(whole, bands=[]).values_plot("Data")]
+        whole = replace(whole, values=in_units(fit + components["rest"]))
+        plots.append(replace(whole.values_plot("Without the season"), legend=None))
+    else:
+        plots = [whole.values_plot("Data")]
+    if len(breaks) > MOST_DATES:
+        near, title = whole.part(*_around_strongest(breaks, len(fit))), "Near the strongest break"
+        plots.append(near.rate_plot(title) if is_rare else near.values_plot(title))
+    plots[-1] = replace(plots[-1], x_label=str(context.periods.name or "period"))
+    return [replace(plot, height=2.7 if plots[1:] else 3.6) for plot in plots]
 
-    bands = _spread_bands(fit, breaks) if are_sure else []
-    x_label = str(periods.name or "period")
-    if not season.any():
-        return [plot("Data", context.observed, bands, x_label=x_label, height=3.6)]
-    adjusted = in_units(fit + components["rest"])
-    return [
-        plot("Data", context.observed, [], height=2.7),
-        plot("Without the season", adjusted, bands, x_label=x_label, height=2.7, legend=None),
-    ]
 
-
-def _date(found: DetectedBreak, places: Any, is_sure: bool) -> MarkedDate:
-    def between(index: int) -> float:
-        return float(places[index - 1] + places[index]) / 2
-
-    ends = found.interval and (between(found.interval[0]), between(found.interval[1]))
-    label = f"new {found.kind}" if is_sure else "possible break"
-    return MarkedDate(between(found.index), ends, label, found.kind if is_sure else "possible")
+def _around_strongest(breaks: Sequence[DetectedBreak], n: int) -> tuple[int, int]:
+    top = int(np.argmax([each.statistic for each in breaks]))
+    bounds = [0, *(each.index for each in breaks), n]
+    return bounds[max(top - _NEIGHBOURS, 0)], bounds[min(top + _NEIGHBOURS + 2, len(bounds) - 1)]
 
 
 def _spread_bands(fit: Floats, breaks: Sequence[DetectedBreak]) -> list[Floats]:

@@ -11,6 +11,15 @@ from breaktest._presentation.wording import console_repr
 
 from .parts import Break
 
+MEASUREMENTS, COUNTS, YES_OR_NO = "measurements", "counts", "yes-or-no"
+
+
+def as_rate(level: Any, taken_as: str) -> Any:
+    """A fitted line can stray past the rates that are possible."""
+    if taken_as == MEASUREMENTS:
+        return level
+    return np.clip(level, 0.0, 1.0 if taken_as == YES_OR_NO else None)
+
 
 def absent(length: int) -> Floats:
     """A component that the series lacks: zeros that take no memory."""
@@ -32,7 +41,7 @@ class DetectedBreak(Break):
         percent: The change as a percentage, if logarithms were taken; otherwise None. For a slope,
             it is the change in growth per period.
         before: The level without the season, the slope per period, or the standard deviation of
-            the noise, just before the break.
+            the noise, just before the break. The level of counts or yes-or-no data is their rate.
         after: The same, just after it.
         standard_error: That of `size`, given the date.
         statistic: Twice the gain in log likelihood.
@@ -71,3 +80,8 @@ class Context:
     season_names: tuple[str | None, ...]
     volatility_clusters: bool
     ending_outliers: int
+    taken_as: str = MEASUREMENTS
+
+    @property
+    def has_rate(self) -> bool:
+        return self.taken_as != MEASUREMENTS

@@ -15,7 +15,8 @@ FORMAT_VERSION = 1
 def to_plain(value: Any) -> Any:
     """Dates become ISO text, and numbers that JSON lacks (NaN, infinity) become None."""
     if isinstance(value, np.ndarray):
-        return value.tolist() if np.isfinite(value).all() else to_plain(value.tolist())
+        finite = np.isfinite(value)
+        return (value if finite.all() else np.where(finite, value, np.array(None))).tolist()
     if isinstance(value, np.number | np.bool_):
         value = value.item()
     if isinstance(value, float):

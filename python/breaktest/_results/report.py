@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from breaktest._base.errors import import_extra
 from breaktest._data.labels import label_text
 from breaktest._presentation.chart import Chart
-from breaktest._presentation.document import Document
+from breaktest._presentation.document import Document, Listing
 
 from .plain import FORMAT_VERSION, to_plain
 
@@ -29,6 +29,10 @@ class Report(ABC):
 
     @abstractmethod
     def _chart(self) -> Chart: ...
+
+    def _appendices(self) -> list[Listing]:
+        """What a report lists in full, and a summary has no room for."""
+        return []
 
     def summary(self) -> str:
         """The result in words and figures."""

@@ -91,6 +91,7 @@ def detect(
     settings = {
         "season": tuple(found.periods),
         "transform": "log" if found.logs else None,
+        "taken_as": findings.taken_as(found, grid),
         "changes": tuple(kinds),
         "background": background,
         "missing": missing,
@@ -105,7 +106,8 @@ def detect(
 
 
 def _detection(found: Any, grid: Grid, settings: dict[str, Any]) -> Detection:
-    breaks = findings.read_breaks(found.breaks, grid, found.logs)
+    taken_as = settings["taken_as"]
+    breaks = findings.read_breaks(found.breaks, grid, found.logs, taken_as)
     outliers = grid.rows(grid.counts(sorted(found.outliers)))
     ending = findings.ending_outliers(outliers, grid)
     doubt = None if breaks else findings.doubt(found, ending)
@@ -119,6 +121,7 @@ def _detection(found: Any, grid: Grid, settings: dict[str, Any]) -> Detection:
         season_names=tuple(options.season_name(each, calendar) for each in found.periods),
         volatility_clusters=found.volatility_clusters,
         ending_outliers=ending,
+        taken_as=taken_as,
     )
     return Detection(
         verdict="break" if breaks else "unclear" if doubt else "none",
@@ -127,7 +130,7 @@ def _detection(found: Any, grid: Grid, settings: dict[str, Any]) -> Detection:
         alpha=settings["alpha"],
         reject=bool(breaks) if pvalue is None else pvalue <= settings["alpha"],
         breaks=breaks,
-        candidates=breaks or findings.read_breaks(found.candidates, grid, found.logs),
+        candidates=breaks or findings.read_breaks(found.candidates, grid, found.logs, taken_as),
         outliers=tuple(outliers),
         background=found.background,
         components=findings.read_components(found, grid),

@@ -8,7 +8,14 @@ import numpy as np
 
 from breaktest._base.errors import count_of
 from breaktest._base.types import Floats
-from breaktest._results.detection_parts import DetectedBreak, is_absent
+from breaktest._results.detection_parts import (
+    COUNTS,
+    MEASUREMENTS,
+    YES_OR_NO,
+    DetectedBreak,
+    as_rate,
+    is_absent,
+)
 
 from .grid import Grid
 from .options import KINDS
@@ -18,21 +25,33 @@ def known(number: float) -> float | None:
     return None if math.isnan(number) else number
 
 
-def read_breaks(found: list[Any], grid: Grid, logs: bool) -> tuple[DetectedBreak, ...]:
+def taken_as(found: Any, grid: Grid) -> str:
+    if not found.counts:
+        return MEASUREMENTS
+    return YES_OR_NO if np.nanmax(grid.y) <= 1 else COUNTS
+
+
+def read_breaks(
+    found: list[Any], grid: Grid, logs: bool, taken_as: str
+) -> tuple[DetectedBreak, ...]:
     indices = grid.indices([at for each in found for at in (each.index, each.low, each.high)])
     index, low, high = indices.reshape(-1, 3).T
     before, after, first, last = map(grid.periods.at, (index - 1, index, low - 1, high - 1))
     intervals = zip(low.tolist(), high.tolist(), strict=True)
     ends = zip(first, last, strict=True)
     dates = zip(index.tolist(), before, after, intervals, ends, strict=True)
-    return tuple(_read_break(each, date, logs) for each, date in zip(found, dates, strict=True))
+    return tuple(
+        _read_break(each, date, logs, taken_as) for each, date in zip(found, dates, strict=True)
+    )
 
 
-def _read_break(found: Any, date: tuple[Any, ...], logs: bool) -> DetectedBreak:
+def _read_break(found: Any, date: tuple[Any, ...], logs: bool, taken_as: str) -> DetectedBreak:
     kind, analysed = found.kind, (found.before, found.after)
     before, after, error, percent = (
         _in_units(found) if logs else (*analysed, found.standard_error, None)
     )
+    if taken_as != MEASUREMENTS and kind == "level":
+        before, after = as_rate([before, after], taken_as).tolist()
     changed = found.also_level, found.also_slope, found.also_spread
     return DetectedBreak(
         *date,
