@@ -72,7 +72,16 @@ def test_many_breaks_become_ticks_and_a_closer_look(many):
 
 def test_the_report_lists_every_break(many, tmp_path):
     pd.DataFrame({"y": TEETH}).to_csv(tmp_path / "y.csv", index=False)
-    plain = ["--background", "independent", "--changes", "level", "--season", "none", "--n-resamples", "0"]
+    plain = [
+        "--background",
+        "independent",
+        "--changes",
+        "level",
+        "--season",
+        "none",
+        "--n-resamples",
+        "0",
+    ]
     main(["detect", str(tmp_path / "y.csv"), *plain, "--report", str(tmp_path / "y.html")])
     page = (tmp_path / "y.html").read_text(encoding="utf-8")
     assert all(f"<td>{b.last_before}</td><td>{b.first_after}</td>" in page for b in many.breaks)
@@ -80,7 +89,7 @@ def test_the_report_lists_every_break(many, tmp_path):
 
 def test_absent_components_are_not_stored(many):
     stored = pickle.dumps(many)
-    assert len(stored) < 3.5 * TEETH.nbytes
+    assert pickle.loads(stored).components["season"].strides == (0,)
     assert pickle.loads(stored) == many
     assert many != dataclasses.replace(many, components=many.components | {"rest": TEETH})
 

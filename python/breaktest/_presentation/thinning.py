@@ -19,7 +19,7 @@ def line_points(curve: Curve) -> tuple[Floats, Floats]:
     A long one keeps the extremes of each sliver of the axis, which is all that shows.
     """
     y, n = curve.values, len(curve.values)
-    places = range(n) if curve.positions is None else curve.positions
+    places: Any = range(n) if curve.positions is None else curve.positions
     is_even = isinstance(places, range)
     cuts = np.union1d(curve.cuts, [] if is_even else _after_gaps(places)).astype(int)
     if n <= 2 * _SLIVERS:
@@ -29,7 +29,7 @@ def line_points(curve: Curve) -> tuple[Floats, Floats]:
             starts = np.linspace(0, n, _SLIVERS, endpoint=False).astype(int)
         else:
             edges = np.linspace(places[0], places[-1], _SLIVERS, endpoint=False)
-            starts = np.searchsorted(places, edges.astype(places.dtype))
+            starts = np.searchsorted(places, edges.astype(np.asarray(places).dtype))
         starts = np.union1d(starts, cuts)
         lasts = np.append(starts[1:], n) - 1
         low, high = np.fmin.reduceat(y, starts), np.fmax.reduceat(y, starts)

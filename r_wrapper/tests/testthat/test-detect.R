@@ -94,3 +94,10 @@ test_that("a screen can detect", {
   expect_identical(found$breaks[[1]], 50L)
   expect_identical(quietly(screen(y, detect, seed = 1)), found)
 })
+
+test_that("logical values are ones and zeros", {
+  needs_python()
+  late <- c(seq_len(300) %% 10 == 3, seq_len(300) %% 10 %in% c(0, 2, 5, 6, 7, 8))
+  found <- detect(late, season = NULL, seed = 1)
+  expect_equal(found$breaks, detect(as.numeric(late), season = NULL, seed = 1)$breaks)
+})

@@ -9,7 +9,7 @@ import polars as pl
 
 from breaktest._base.errors import InputError, count_of
 from breaktest._data.dates import date_readings, read_parts_of_years
-from breaktest._data.spelling import is_missing_text, read_number
+from breaktest._data.spelling import is_missing_text, read_answers, read_number
 from breaktest._data.totals import TOTAL_STEMS, is_total
 
 Row = Sequence[str | None]
@@ -31,21 +31,31 @@ class _Pattern:
     def __init__(self, cells: pl.DataFrame) -> None:
         start = max(len(cells) // 2 - 15, len(cells) // 4)
         rows = cells[:, :_PROBES].slice(start, 30).rows()
-        self.kinds = {}
+        self.kinds: dict[int, str] = {}
+        self._answers: dict[int, set[str]] = {}
         for j, column in enumerate(zip(*rows, strict=True)):
             kinds = Counter(filter(None, map(kind_of, column)))
             if kinds and 2 * kinds["text"] <= kinds.total():
                 self.kinds[j] = "time" if kinds["time"] > kinds["number"] else "number"
+            elif answers := read_answers(filter(None, column)):
+                self._answers[j] = set(answers)
+        # Where there are no numbers or times, columns of yes and no mark out the table.
+        self.kinds = self.kinds or dict.fromkeys(self._answers, "answer")
+
+    def _kind(self, row: Row, j: int) -> str | None:
+        kind = kind_of(row[j])
+        is_answer = kind and j in self._answers and read_answers([str(row[j]), *self._answers[j]])
+        return "answer" if is_answer else kind
 
     def fits(self, row: Row) -> bool:
-        found = [kind_of(row[j]) == kind for j, kind in self.kinds.items() if kind_of(row[j])]
+        found = [self._kind(row, j) == kind for j, kind in self.kinds.items() if kind_of(row[j])]
         if not found:  # missing values alone, unless the row lacks its label too
             return row[0] is not None and any(row[j] for j in self.kinds)
         return 2 * sum(found) >= len(found)
 
     def heads(self, row: Row) -> bool:
         """Whether a row that fits is a header nonetheless, with years or codes as its names."""
-        kinds = [kind_of(row[j]) for j in self.kinds]
+        kinds = [self._kind(row, j) for j in self.kinds]
         if "text" in kinds or row[0] is None:
             return True
         whole = [int(c) for j in self.kinds if (c := row[j]) and re.fullmatch(r"\d{1,9}", c)]
