@@ -14,7 +14,7 @@ os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", POLARS_MAX_THRE
 
 
 def main() -> None:
-    from . import kernels, tables
+    from . import detect, kernels, tables
     from .pages import DOCS, fill, read_section
 
     if unknown := set(sys.argv[1:]) - set(FAMILIES):
@@ -30,6 +30,7 @@ def main() -> None:
         "threads": kernels.threads,
         "kernels": kernels.cycles,
         "scaling": lambda: tables.scaling(families),
+        "detect_growth": detect.growth,
     }.items():
         print(text := make(), end="\n\n", flush=True)
         fill(page, name, text)

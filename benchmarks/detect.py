@@ -1,17 +1,67 @@
-"""detect, against our own default regression test."""
+"""detect, against fastcpd and our own default regression test.
+
+`python -m benchmarks.detect` measures its growth with the length, and rewrites that table alone.
+"""
 
 from collections.abc import Iterator
 from functools import partial
 
 import breaktest as bt
+import fastcpd.segmentation
 import numpy as np
 
-from .timing import Race
+from .pages import DOCS, fill, table
+from .tables import machine, times
+from .timing import Race, time_and_memory
 
-SCALING = [("`detect`", (n,), "bt.detect(data, rng=1, workers=1)") for n in (100_000, 1_000_000)]
+PLAIN = {"background": "independent", "changes": "level", "season": None, "n_resamples": 0}
+# The options, and the aim for fastcpd's time over ours.
+CASES = {"Plain": (PLAIN, 1.5), "Default": ({}, 1 / 20)}
+STEP = 2
+MOST_GROWTH = 13
+MOST_MEMORY = 10
+SCALING: list[tuple[str, tuple[int, ...], str]] = []  # growth() has a table of its own
+
+
+def spacings(n: int) -> dict[str, int]:
+    return {"a break every 1,000": 1000, "two breaks": n // 3 + 1}
+
+
+def long_races() -> Iterator[Race]:
+    for case, (options, aim) in CASES.items():
+        for n in 100_000, 1_000_000:
+            for name, spacing in spacings(n).items():
+                y = np.random.default_rng(1).normal(size=n) + STEP * (np.arange(n) // spacing % 2)
+                ours = partial(bt.detect, y, **options, rng=1, workers=1, progress=False)
+                expected = (n - 1) // spacing
+                assert abs(len(ours().breaks) - expected) <= 0.02 * expected
+                peer = partial(fastcpd.segmentation.mean, y)
+                yield Race(f"{case} `detect`, {n:,} values, {name}", ours, "fastcpd", peer, aim)
+
+
+def growth() -> str:
+    rows = []
+    for case, (options, _) in CASES.items():
+        call = f"bt.detect(data, **{options}, rng=1, workers=1, progress=False)"
+        for name in spacings(0):
+            shorter = None
+            for n in 100_000, 1_000_000, 10_000_000:
+                setup = f"data += {STEP} * (np.arange({n}) // {spacings(n)[name]} % 2)"
+                elapsed, memory = time_and_memory((n,), call, setup)
+                slower = "" if shorter is None else judged(elapsed / shorter, MOST_GROWTH)
+                cells = [f"{n:,}", f"{elapsed:.3f}", slower, judged(memory, MOST_MEMORY)]
+                rows.append([f"{case}, {name}", *cells])
+                shorter = elapsed
+    header = ["Job", "Values", "Seconds", "Over a tenth's", "Peak memory over the data's"]
+    return f"{machine()}\n\n{table(header, rows)}"
+
+
+def judged(ratio: float, most: float) -> str:
+    return times(ratio) + ", missed" * (ratio > most)
 
 
 def races() -> Iterator[Race]:
+    yield from long_races()
     months = np.arange(120)
     noise = np.random.default_rng(1).normal(size=len(months))
     for name, y in {
@@ -29,3 +79,8 @@ def races() -> Iterator[Race]:
             partial(bt.regression_test, y, **options),
             0.1,
         )
+
+
+if __name__ == "__main__":
+    print(text := growth())
+    fill(DOCS / "speed.md", "detect_growth", text)

@@ -68,6 +68,7 @@ def memory(name):
 rng = np.random.default_rng(1)
 call = lambda data: {call}
 data = rng.normal(size={shape})
+{setup}
 call(data[tuple(slice(60) for _ in data.shape)])
 open("/proc/self/clear_refs", "w").write("5")
 before, start = memory("VmRSS"), time.perf_counter()
@@ -76,9 +77,9 @@ print(time.perf_counter() - start, 1 + (memory("VmHWM") - before) / data.nbytes)
 """
 
 
-def time_and_memory(shape: tuple[int, ...], call: str) -> tuple[float, float]:
+def time_and_memory(shape: tuple[int, ...], call: str, setup: str = "") -> tuple[float, float]:
     """Seconds, and peak memory as a multiple of the data's, the data included. Linux only."""
-    code = _MEASURE.format(shape=shape, call=call)
+    code = _MEASURE.format(shape=shape, call=call, setup=setup)
     output = subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout
     elapsed, multiple = map(float, output.split())
     return elapsed, multiple
