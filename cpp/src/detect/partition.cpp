@@ -1,6 +1,7 @@
 #include "detect/partition.hpp"
 
 #include <cstdint>
+#include <cstring>
 
 #include "detect/envelope.hpp"
 #include "detect/moments.hpp"
@@ -68,9 +69,8 @@ class Block {
         const double sum = rival.count * (rival.mean() - level_);
         const double behind = rival.least() - envelope.least() + sum * sum / rival.count;
         const double farthest = std::max(sum + high, -sum - low);
-        if (farthest * farthest <= behind * rival.count) return false;
         double count = rival.count, leader_count = envelope.leader().count;
-        for (size_t i = 1; i <= capacity; ++i) {
+        for (size_t i = 1; i <= capacity && farthest * farthest > behind * count; ++i) {
             count += 1;
             leader_count += 1;
             const double total = sum + sums_[i];
@@ -86,10 +86,15 @@ class Block {
         for (size_t length = 1; length <= capacity; ++length) {
             const double most = limit * as_real(length);
             if (range * range <= most) break;
-            const double bound = std::sqrt(most);
+            // Gathering sign bits, with no early exit, lets the compiler use vectors.
+            std::uint64_t signs = 0;
             for (size_t i = length; i <= capacity; ++i) {
-                if (std::abs(sums_[i] - sums_[i - length]) > bound) return true;
+                const double sum = sums_[i] - sums_[i - length], room = most - sum * sum;
+                std::uint64_t bits;
+                std::memcpy(&bits, &room, sizeof bits);
+                signs |= bits;
             }
+            if (signs >> 63) return true;
         }
         return false;
     }
@@ -165,13 +170,15 @@ Steps best_steps(VectorView values, double penalty, Worker& worker) {
 }
 
 double noise_variance(VectorView values) {
-    std::vector<double> moves;
     const size_t stride = values.size / 100'000 + 1;
+    std::vector<double> moves(values.size / stride + 1);
+    size_t n_moves = 0;
     for (size_t t = 0, next = 1; t < values.size; t += stride) {
         if (std::isnan(values[t])) continue;
         for (next = std::max(next, t + 1); next < values.size && std::isnan(values[next]);) ++next;
-        if (next < values.size) moves.push_back(std::abs(values[next] - values[t]));
+        if (next < values.size) moves[n_moves++] = std::abs(values[next] - values[t]);
     }
+    moves.resize(n_moves);
     // The mean square of the moves within three standard deviations, which is 0.973 of the whole.
     // The median alone is less exact, and zero where values often repeat.
     const auto move = [&](size_t i) { return moves[i]; };

@@ -14,7 +14,7 @@ struct Steps {
     double squares = 0;
 };
 
-/// Exact, by functional pruning (Maidstone, Hocking, Rigaill and Fearnhead 2017). NaN is a gap.
+/// Exact, in near-linear time however few the steps. NaN is a gap.
 Steps best_steps(VectorView values, double penalty, Worker& worker);
 
 /// The variance of independent noise, from the differences, which few steps disturb.
