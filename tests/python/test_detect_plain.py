@@ -116,6 +116,11 @@ def test_a_spike_is_a_regime_and_exact_steps_are_found(rng):
     assert dates(plain(np.repeat([0.1, 0.7, 0.3], 4000))) == [4000, 8000]
 
 
+def test_rare_events_are_not_regimes(rng):
+    assert np.mean([bool(plain(rng.binomial(1, 0.01, 1000)).breaks) for _ in range(50)]) < 0.1
+    assert len(plain(rng.binomial(1, np.repeat([0.01, 0.3], 500))).breaks) >= 1
+
+
 def test_logarithms_are_taken_only_on_request(rng):
     logs = rng.normal(0, 0.3, 300) + np.repeat([0, 3, 1], 100)
     assert plain(np.exp(logs)).settings["transform"] is None

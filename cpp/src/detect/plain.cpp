@@ -36,7 +36,13 @@ struct Partition {
     double penalty = 0, squares = 0, variance = 0;
 };
 
+bool holds_counts(const Prepared& series) {
+    return series.measure != Prepared::amounts && !series.logs;
+}
+
 Partition optimum(const Prepared& series, double penalty, Worker& worker) {
+    // Rare events have so small a variance that each would pay for a regime of its own.
+    if (holds_counts(series)) penalty = std::max(penalty, 1 / (series.scale * series.scale));
     std::vector<size_t> stops = best_steps(series.y, penalty, worker).starts;
     stops.push_back(series.size());
     Partition fit{{}, penalty};
@@ -162,6 +168,7 @@ detection::Result detect_plain(VectorView values, const detection::Options& opti
     result.pvalue = not_a_number;
     result.background = "independent noise";
     result.logs = series.logs;
+    result.counts = holds_counts(series);
     result.noise = series.scale * std::sqrt(fit.variance);
     result.penalty = fit.penalty * series.scale * series.scale;
     for (size_t i = 1; i < regimes.size(); ++i)
