@@ -81,3 +81,7 @@ def _with_stand_ins(level: Column, kept: Any, n: int) -> Column:
     nearest = nearest.clip(0, len(kept) - 1)
     keys = 2 * n * ranks[nearest] + (rows - kept[nearest]) * (-1 if backwards else 1)
     return Column(level.name, replace(labels.take(nearest), keys=keys))
+
+
+def is_score_model(value: Any) -> bool:
+    return False

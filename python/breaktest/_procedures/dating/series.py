@@ -8,6 +8,7 @@ from breaktest._base.errors import InputError, count_of
 from breaktest._base.progress import Progress
 from breaktest._base.types import Seed
 from breaktest._data.series import read_series
+from breaktest._data.stacked import is_panel_call
 from breaktest._numerics import core
 from breaktest._numerics.inference import Stepwise
 from breaktest._numerics.linear.criteria import beyond_doubt, bic
@@ -23,6 +24,7 @@ from breaktest._results.series_view import describe
 from breaktest._results.verdicts import doubt_text, hidden_text, verdict_of
 
 from .limits import binding_notes, hidden_note, limits_that_hide, remedy
+from .panel_regression import find_panel_regression_breaks
 from .sequential import SequentialTests
 
 
@@ -32,6 +34,11 @@ def find_breaks(
     *,
     data: Any = None,
     time: Any = None,
+    fixed: Any = None,
+    weights: Any = None,
+    unit: Any = None,
+    effects: str | None = None,
+    factors: Any = None,
     n_breaks: int | None = None,
     max_breaks: int = 5,
     trim: float | tuple[float, float] = 0.15,
@@ -50,7 +57,8 @@ def find_breaks(
     """Date several breaks in a mean or a regression by exact least squares (Bai and Perron).
 
     Args:
-        y: As for `regression_test`, like `x`, `data`, `time` and `intercept`.
+        y: As for `regression_test`, like `x`, `data`, `time`, `intercept`, `fixed`, `weights`,
+            `unit`, `effects` and `factors`.
         n_breaks: The number of breaks, if it is known.
         max_breaks: The most breaks to consider otherwise.
         trim: The shortest regime, as a share or a count. A pair is for the first and the last
@@ -65,6 +73,9 @@ def find_breaks(
         rng: As for `short_panel_test`, like `workers` and `progress`.
         missing: "raise", or "drop" to leave out incomplete rows.
     """
+    given = dict(locals())
+    if is_panel_call(y, x, data, unit, effects, factors):
+        return find_panel_regression_breaks(given)
     inference = Stepwise(n_resamples, alpha, rng, workers, progress)
     criterion = checks.choice("criterion", criterion, ("auto", "sequential", "bic"))
     max_breaks = checks.whole("max_breaks", max_breaks, 0)

@@ -4,7 +4,9 @@ from dataclasses import replace
 from typing import Any
 
 from breaktest._base.types import Seed
+from breaktest._data.fitted import is_score_model
 from breaktest._data.series import read_series
+from breaktest._data.stacked import is_panel_call
 from breaktest._numerics.inference import Inference
 from breaktest._numerics.linear.notes import search_notes
 from breaktest._numerics.regression.options import resolve
@@ -14,6 +16,9 @@ from breaktest._results.result import Result, make_result
 from breaktest._results.series_view import describe
 
 from .diagnostics import assumption_notes
+from .end_of_sample import end_of_sample_test
+from .panel import panel_regression_test
+from .scores import score_test
 from .subsamples import check_subsamples
 
 _GIVEN_DATE = (
@@ -28,6 +33,12 @@ def regression_test(
     *,
     data: Any = None,
     time: Any = None,
+    fixed: Any = None,
+    weights: Any = None,
+    unit: Any = None,
+    effects: str | None = None,
+    factors: Any = None,
+    n_breaks: int | None = None,
     statistic: str = "sup_f",
     method: str = "auto",
     intercept: bool | None = None,
@@ -56,6 +67,14 @@ def regression_test(
         x: Regressors, with a row per observation, or column names of `data`. None tests the mean.
         data: The frame that holds the named columns.
         time: The periods: a column name, or the labels themselves. By default, a pandas index.
+        fixed: Regressors whose coefficients do not break: names of columns or terms, or column
+            numbers of `x`. "intercept" names the intercept.
+        weights: Those of weighted least squares: a column name, or the weights themselves.
+        unit: The column of units, for a panel regression; a two-level index serves too.
+        effects: In a panel, each unit's intercept is "stable" (the default) or "breaking".
+        factors: In a panel, "averages" allows for common shocks through the means over units of
+            the breaking regressors. Or the names of the regressors to average.
+        n_breaks: Test no break against this many.
         statistic: "sup_f", "ave_f" or "exp_f"; or "cusum" (D), "standardized_cusum" (H) or
             "at_most_m" (M) of Horváth, Pouliot and Wang (2017); or the classical
             "recursive_cusum", "mosum", "nyblom_hansen" and "chow".
@@ -77,6 +96,13 @@ def regression_test(
         n_resamples: As for `short_panel_test`, like `alpha`, `rng`, `workers` and `progress`.
         missing: "raise", or "drop" to leave out incomplete rows.
     """
+    given = dict(locals())
+    if is_panel_call(y, x, data, unit, effects, factors):
+        return panel_regression_test(given)
+    if statistic == "end_of_sample":
+        return end_of_sample_test(given)
+    if is_score_model(y):
+        return score_test(given)
     inference = Inference(n_resamples, alpha, rng, workers, progress)
     options = resolve(
         statistic=statistic,
