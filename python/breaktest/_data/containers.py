@@ -153,7 +153,7 @@ def adapt_values(values: Any, name: str, along: Any = None) -> Source:
     return Source([Column(name if name == "y" else f"{name}{j}", v) for j, v in rows], "values")
 
 
-def adapt_arguments(y: Any, x: Any, data: Any, time: Any) -> dict[str, Source]:
+def adapt_arguments(y: Any, x: Any, data: Any, time: Any, weights: Any = None) -> dict[str, Source]:
     """Those arguments of a series' test that hold data, and not names."""
     sources = {}
     if data is not None:
@@ -166,6 +166,17 @@ def adapt_arguments(y: Any, x: Any, data: Any, time: Any) -> dict[str, Source]:
         sources["y"] = adapt_values(y, "y")
         if x is not None:
             sources["x"] = adapt_values(x, "x", y)
+    if (own := sources["y"].weights if "y" in sources else None) is not None:
+        if weights is not None:
+            raise InputError("This fit has its own weights. Remove weights=.")
+        weights = own
+    if not isinstance(weights, str | None):
+        given = adapt_values(weights, "weights")
+        if len(given.columns) != 1:
+            raise InputError("weights must be a column's name, or one number per observation.")
+        (column,) = given.columns
+        name = "weights" if column.name == "weights1" else column.name
+        sources["weights"] = Source([column.named(name)], "values")
     if not isinstance(time, str | int | None):
         sources["time"] = Source([as_column(time)], "values")
     return sources

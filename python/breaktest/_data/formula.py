@@ -5,7 +5,7 @@ import builtins
 import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
@@ -33,6 +33,8 @@ class Design:
     values: Floats
     intercept: bool | None
     levels: Levels
+    terms: list[str] = field(default_factory=list)
+    """The term that each of `names` codes."""
 
 
 @contextmanager
@@ -57,7 +59,8 @@ def is_ordinary_formula(text: str) -> bool:
 class Formula:
     """A parsed formula, bound to the columns that it reads."""
 
-    def __init__(self, text: str, table: Table, times: Column | None) -> None:
+    def __init__(self, text: str, table: Table, times: Column | None, *spared: Column) -> None:
+        """A dot stands for neither the times nor the `spared` columns."""
         self.text, self._columns = text, list[Column]()
         self._formulaic, self._pandas = (
             import_extra(m, "formula") for m in ("formulaic", "pandas")
@@ -75,7 +78,8 @@ class Formula:
                 self._columns.append(column)
             return f"_{self._columns.index(column)}"
 
-        free = [name for name in table.columns if times is None or name != times.name]
+        taken = [column.name for column in (times, *spared) if column is not None]
+        free = [name for name in table.columns if name not in taken]
         self._code: dict[str, ast.expr] = {}
         with _blaming(text):
             context = {"__formulaic_variables_available__": free}
@@ -113,14 +117,15 @@ class Formula:
         if left.shape[1] != 1 or levels.keys() & {str(term) for term in self._parsed.lhs}:
             to_floats(next(iter(found.values()))[0], f"The left side of {self.text!r}")
             raise InputError(f"The left side of {self.text!r} must be one column of numbers.")
-        names, values = [], []
+        names, terms, values = [], [], []
         for matrix in left, right:
             for term, _, coded in matrix.model_spec.structure:
                 missing = sum(gaps.get(factor.expr, 0) for factor in term.factors)
                 for name in coded if str(term) != "1" else ():
                     names.append(name)
+                    terms.append(str(term))
                     values.append(np.where(missing, np.nan, matrix[name].to_numpy(dtype=float)))
-        return Design(names, np.array(values), "Intercept" in right.columns, levels)
+        return Design(names, np.array(values), "Intercept" in right.columns, levels, terms)
 
     def _as_series(self, column: Column, rows: Integers | slice) -> Any:
         if str(getattr(column.values, "dtype", "")) == "category":

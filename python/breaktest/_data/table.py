@@ -97,6 +97,8 @@ class Source:
     notes: tuple[str, ...] = ()
     index: list[Column] = field(default_factory=list)
     """Row labels that the columns do not carry themselves."""
+    weights: Column | None = None
+    """Those of a weighted fit, a value for each row of the columns."""
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,14 @@ class Variables:
     """The response and then the regressors; none if a formula names them."""
 
 
+def choose_weights(tables: dict[str, Table], weights: Any) -> Column | None:
+    if "weights" in tables:
+        return next(iter(tables["weights"].columns.values()))
+    if weights is not None and "data" not in tables:
+        raise InputError(f"weights={weights!r} names a column, so it needs data=. Or pass them.")
+    return None if weights is None else tables["data"].column(weights, "weights")
+
+
 def choose_variables(
     tables: dict[str, Table], y: Any, x: Any, time: Any, fitted: bool
 ) -> Variables:
