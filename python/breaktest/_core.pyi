@@ -130,6 +130,15 @@ def resample_recursion(
     /,
 ) -> Floats: ...
 def sup_f_pvalue(x: float, dimension: int, start: float, stop: float, /) -> float: ...
+def simulate_partitions(
+    dimension: int,
+    steps: int,
+    min_length: int,
+    stride: int,
+    weights: Floats,
+    resampling: Resampling,
+    /,
+) -> Floats: ...
 def simulate_paths(
     functional: str,
     dimension: int,

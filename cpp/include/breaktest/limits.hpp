@@ -34,4 +34,18 @@ struct GaussianPath {
 /// A row of explicit draws holds the normal values Z, component by component within each step.
 std::vector<double> simulate(const GaussianPath& path, const Resampling& resampling);
 
+/// The largest of weights[k - 1] times the fall in the squares of independent normal vectors that
+/// k breaks in their mean can bring: the limits of Bai and Perron (1998, section 4), on a grid.
+struct PartitionedNoise {
+    std::size_t dimension = 1;
+    std::size_t steps = 0;
+    /// The fewest steps in a segment.
+    std::size_t min_length = 1;
+    /// Breaks fall on its multiples, as must `steps` and `min_length`.
+    std::size_t stride = 1;
+    VectorView weights;
+};
+
+std::vector<double> simulate(const PartitionedNoise& noise, const Resampling& resampling);
+
 }  // namespace breaktest::limits

@@ -16,6 +16,16 @@ struct PathSpec {
     const double* offset;
 };
 
+struct PartitionSpec {
+    size_t dimension;
+    size_t points;  // of the grid, after zero
+    size_t stride;
+    size_t min_length;  // in points
+    size_t max_breaks;
+    const double* weights;
+};
+
+BREAKTEST_KERNEL(void simulate_partitions(const PartitionSpec&, const Task&, Worker&))
 BREAKTEST_KERNEL(void simulate_paths(const PathSpec&, const Task&, Worker&))
 
 }  // namespace breaktest::detail
