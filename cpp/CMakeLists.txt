@@ -41,6 +41,8 @@ set(detect_sources
   src/detect/volatility.cpp)
 
 add_library(breaktest_core STATIC
+  src/dating/partial.cpp
+  src/dating/partial_design.cpp
   src/dating/partitions.cpp
   src/dating/rough.cpp
   src/decision.cpp
@@ -54,6 +56,7 @@ add_library(breaktest_core STATIC
   src/random.cpp
   src/series/orthonormal.cpp
   src/series/pairs.cpp
+  src/series/several.cpp
   src/series/test.cpp
   src/short_panel/panel.cpp)
 add_library(breaktest::core ALIAS breaktest_core)

@@ -95,6 +95,7 @@ class SeriesTest:
         max_breaks: int = 2,
         weights: Floats = ...,
         window: int = 2,
+        breaking: int = 0,
     ) -> None: ...
     def observe(self, y: Floats, execution: Execution, /) -> Observed: ...
     def best_date(self, y: Floats, /) -> int: ...
@@ -150,6 +151,32 @@ def simulate_paths(
     resampling: Resampling,
     /,
 ) -> Floats: ...
+def several_f(
+    residuals: Floats, factors: Floats, variance: str, bandwidth: float, order: int, /
+) -> Floats: ...
+def resample_several(
+    x: Floats,
+    breaking: int,
+    lengths: tuple[int, int, int],
+    factors: Floats,
+    variance: str,
+    bandwidth: float,
+    order: int,
+    scheme: str,
+    innovations: Floats,
+    ar: Floats,
+    resampling: Resampling,
+    /,
+) -> Floats: ...
+def best_partial_partitions(
+    x: Floats,
+    y: Floats,
+    breaking: int,
+    lengths: tuple[int, int, int],
+    max_breaks: int,
+    execution: Execution,
+    budget: float = ...,
+) -> tuple[list[list[int]], bool]: ...
 def best_partitions(
     x: Floats,
     y: Floats,

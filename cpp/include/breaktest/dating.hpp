@@ -31,4 +31,15 @@ struct Partitions {
 Partitions best_partitions(MatrixView x, VectorView y, const Options& options = {},
                            const Execution& execution = {});
 
+struct PartialOptions {
+    /// The first columns of the design, whose coefficients break. The others' stay fixed.
+    std::size_t breaking = 1;
+    /// Every partition is tried where that takes at most about this many operations.
+    double budget = 1e8;
+};
+
+/// One break is always exact. Beyond the budget, more are the best of a search from many starts.
+Partitions best_partial_partitions(MatrixView x, VectorView y, const PartialOptions& partial,
+                                   const Options& options = {}, const Execution& execution = {});
+
 }  // namespace breaktest::dating

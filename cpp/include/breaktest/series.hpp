@@ -46,6 +46,8 @@ struct Options {
     VectorView weights{};
     /// For mosum: the observations in its window.
     std::size_t window = 2;
+    /// For F statistics: only the coefficients of this many first columns break. Zero means all.
+    std::size_t breaking = 0;
 };
 
 enum class Scheme {
@@ -82,6 +84,28 @@ class Test {
     struct State;
     std::shared_ptr<const State> state_;
 };
+
+/// F statistics against 1, 2, ... breaks (Bai and Perron 1998, section 4).
+struct SeveralOptions {
+    /// For each number of breaks k, what multiplies (RSS0 - RSSk) / RSSk. Zero leaves it out.
+    VectorView factors;
+    /// These four are as in Options.
+    Variance variance = Variance::iid;
+    double bandwidth = 1;
+    std::size_t order = 1;
+    std::size_t breaking = 0;
+    /// These three are as in dating::Options.
+    std::size_t min_length = 2;
+    std::size_t first_length = 0;
+    std::size_t last_length = 0;
+};
+
+/// The statistic for each k. `residuals` holds those with 0, 1, 2, ... breaks, end to end.
+std::vector<double> several_f(VectorView residuals, const SeveralOptions& options);
+
+/// The largest of them in each replicate. Its dates are sought on a grid, and then refined.
+std::vector<double> resample_several(MatrixView x, const SeveralOptions& options,
+                                     const Errors& errors, const Resampling& resampling);
 
 /// The bootstraps of the 2008 paper that do not keep the design as it is.
 enum class PairScheme {

@@ -7,6 +7,7 @@
 #include "kernels/series/factor.hpp"
 #include "kernels/series/fluctuations.hpp"
 #include "kernels/series/lm_statistics.hpp"
+#include "kernels/series/several.hpp"
 
 namespace breaktest::detail::BREAKTEST_ISA {
 namespace {
@@ -45,6 +46,16 @@ void series_resample(const SeriesStatistic& spec, const SeriesErrors& errors, co
         draw_errors(errors, draws, spec.design.n, fit.e);
         return evaluate(fit);
     });
+}
+
+void several_observe(const SeveralSpec& spec, const double* residuals, double* values,
+                     Worker& worker) {
+    observe_several(spec, residuals, values, worker);
+}
+
+void several_resample(const SeveralSpec& spec, const SeriesErrors& errors,
+                      const SeveralSearch& search, const Task& task, Worker& worker) {
+    resample_several(spec, errors, search, task, worker);
 }
 
 }  // namespace breaktest::detail::BREAKTEST_ISA

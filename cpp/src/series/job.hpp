@@ -18,6 +18,9 @@ struct FactoredDesign {
     double* before;  // C[k]
     double* root;    // U with U'U = C[k]^-1 + (I - C[k])^-1, or zeros where either is singular
     double* usable;  // 1, or 0 where either is singular
+    // Only this many first coefficients break. If fewer than d, U'U is the inverse of that corner
+    // of C[k] (I - C[k]), and U's later rows are zero.
+    size_t breaking;
 };
 
 struct SeriesStatistic {
@@ -51,6 +54,22 @@ struct SeriesFindings {
     size_t* dates;  // room for max_breaks; left at zero where there are fewer
 };
 
+struct SeveralSpec {
+    size_t n;
+    SeriesStatistic::Variance variance;
+    double bandwidth;
+    size_t order;
+    size_t max_breaks;
+    const double* factors;
+};
+
+/// The search for a replicate's dates, which is not compiled for each instruction set.
+struct SeveralSearch {
+    void* context;
+    void (*run)(void* context, const double* y);
+    void (*residuals)(void* context, size_t n_breaks, double* out);
+};
+
 struct PairsSpec {
     enum Scheme { pairs, pairs_weighted, pairs_simplified, residual_modified } scheme;
     size_t n;
@@ -71,6 +90,10 @@ BREAKTEST_KERNEL(double series_observe(const SeriesStatistic&, const double* y,
                                        const SeriesFindings&, Worker&))
 BREAKTEST_KERNEL(void series_resample(const SeriesStatistic&, const SeriesErrors&, const Task&,
                                       Worker&))
+BREAKTEST_KERNEL(void several_observe(const SeveralSpec&, const double* residuals, double* values,
+                                      Worker&))
+BREAKTEST_KERNEL(void several_resample(const SeveralSpec&, const SeriesErrors&,
+                                       const SeveralSearch&, const Task&, Worker&))
 BREAKTEST_KERNEL(void series_resample_pairs(const PairsSpec&, const Task&, Worker&))
 
 }  // namespace breaktest::detail

@@ -4,6 +4,7 @@
 #include "breaktest/series.hpp"
 #include "checks.hpp"
 #include "driver.hpp"
+#include "series/errors.hpp"
 #include "series/job.hpp"
 #include "series/orthonormal.hpp"
 #include "traits.hpp"
@@ -60,12 +61,18 @@ struct Test::State {
     std::vector<double> usable;
     std::vector<double> weights;
     std::vector<double> rotations;
+    size_t breaking;
     SeriesStatistic spec{};
 
     State(MatrixView x, const Options& options, const Execution& execution)
-        : q(orthonormal_rows(x)) {
+        : q(orthonormal_rows(x)), breaking(options.breaking ? options.breaking : x.columns) {
         const size_t n = x.rows;
         check(options, n);
+        const bool is_f = options.statistic == Statistic::sup_f ||
+                          options.statistic == Statistic::ave_f ||
+                          options.statistic == Statistic::exp_f;
+        require(breaking == x.columns || (breaking < x.columns && is_f),
+                "breaking needs an F statistic, and at most the number of columns");
         if (has(options.statistic, trait::takes_weights)) {
             weights.assign(options.weights.data, options.weights.data + n + 1);
         }
@@ -84,7 +91,7 @@ struct Test::State {
                 static_cast<size_t>(options.statistic),
                 static_cast<SeriesStatistic::Variance>(options.variance),
                 static_cast<size_t>(std::count(usable.begin(), usable.end(), 1.0)),
-                options.ddof < 0 ? static_cast<double>(x.columns) : options.ddof,
+                options.ddof < 0 ? static_cast<double>(x.columns + breaking) / 2 : options.ddof,
                 options.bandwidth,
                 options.order,
                 options.variance_factor,
@@ -120,7 +127,7 @@ struct Test::State {
             }
         }
         const FactoredDesign design{
-            n, d, q.data(), first, last, before.data(), root.data(), usable.data()};
+            n, d, q.data(), first, last, before.data(), root.data(), usable.data(), breaking};
         const size_t per_task = n_lanes * (1 + 20'000 / (d * d * d));
         const auto kernel = BREAKTEST_SELECT(series_factor);
         run_tasks(execution, (dates + per_task - 1) / per_task,
@@ -176,15 +183,8 @@ size_t Test::best_date(VectorView y) const {
 std::vector<double> Test::resample(const Errors& errors, const Resampling& resampling) const {
     SeriesStatistic spec = state_->spec;
     const size_t n = spec.design.n;
-    require(errors.scheme >= Scheme::wild && errors.scheme <= Scheme::gaussian, "unknown scheme");
-    if (errors.scheme != Scheme::gaussian) {
-        require(errors.innovations.size == n, "there must be an innovation for each observation");
-        require_finite(errors.innovations, "innovations");
-    }
-    if (errors.ar.size > 0) require_finite(errors.ar, "ar");
     if (errors.unit_variance) spec.variance = SeriesStatistic::unit;
-    const SeriesErrors source{static_cast<SeriesErrors::Scheme>(errors.scheme),
-                              errors.innovations.data, errors.ar.data, errors.ar.size};
+    const SeriesErrors source = checked_errors(errors, n);
     const size_t d = spec.design.d;
     const bool quadratic = spec.scores && has(spec.kind, trait::date_pairs);
     const double operations =

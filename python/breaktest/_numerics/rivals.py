@@ -52,7 +52,7 @@ def doubt_about(
         refitted = series.spread(partition.residuals) if refit else np.empty(0)
         return core.weigh_rivals(values, refitted, dates, seasons, inference.execution())
 
-    is_mean = model.d == 1 and model.has_intercept
+    is_mean = model.d == 1 and model.has_intercept and series.weights is None
     residuals = series.spread(model.residuals)
     try:
         # Lags turn a step into a spike, and hide a trend, so there the series itself is weighed.
@@ -64,7 +64,7 @@ def doubt_about(
             refitted_gain = min(refitted_gain, weigh(residuals, True).refitted_gain)
     except InputError:  # too few values, or no variation among the means of blocks
         return None
-    shown = tuple(levels.breaks) if _clears(levels, _SHOWS) else ()
+    shown = tuple(levels.breaks) if _clears(levels, _SHOWS) and not model.fixes_intercept else ()
     if not found:
         return Doubt(_names(levels, levels.with_breaks), shown) if shown else None
     if not _has_rival(levels):
@@ -87,7 +87,9 @@ def _bar(weighed: core.Rivals, margin: float) -> float:
 
 def _refitting_bar(weighed: core.Rivals, partition: Partition) -> float:
     model, rest = partition.model, partition.residuals
-    further = (model.d + 1) * (len(partition.regimes) - 1) - 2  # parameters beyond a step's two
+    further = (model.breaking + 1) * (
+        len(partition.regimes) - 1
+    ) - 2  # parameters beyond a step's two
     plain_gain = model.n * math.log((model.residuals @ model.residuals) / (rest @ rest))
     bar = _bar(weighed, _STANDS + _PER_COEFFICIENT * further)
     is_of_level = weighed.gain > _LEVEL_SHARE * plain_gain

@@ -96,11 +96,31 @@ class Regression(Statistic):
 
 
 _TRIMMED = {"trim": 0.15}  # Andrews (1993)
+_UP_TO_FIVE = _TRIMMED | {"max_breaks": 5}  # Bai and Perron (2003)
 REGRESSION = Family(
     ("sieve", "wild", "residual", "simulation", "asymptotic"),
-    Regression("sup_f", "the largest F", _TRIMMED, ("bridges.sup_f", lambda s: (s.d, *s.span))),
+    Regression(
+        "sup_f",
+        "the largest F",
+        _TRIMMED | {"n_breaks": None},
+        ("bridges.sup_f", lambda s: (s.d, *s.span)),
+    ),
     Regression("ave_f", "the mean F", _TRIMMED, ("quadratic.ave_f", lambda s: (s.d, *s.span))),
     Regression("exp_f", "exponential F", _TRIMMED, ("bridges.exp_f", lambda s: (s.d, *s.span))),
+    Regression(
+        "udmax",
+        "the largest sup-F of 1 to max_breaks breaks",
+        _UP_TO_FIVE,
+        ("several.udmax", lambda s: s.shape),
+        refuses=({"variance": "garch"},),
+    ),
+    Regression(
+        "wdmax",
+        "the same, weighted",
+        _UP_TO_FIVE,
+        ("several.wdmax", lambda s: (*s.shape, s.alpha)),
+        refuses=({"variance": "garch"},),
+    ),
     Regression(
         "cusum",
         "D",
@@ -157,7 +177,7 @@ REGRESSION = Family(
         "chow",
         "F at a given date",
         {"at": None},
-        ("quadratic.fisher", lambda s: (s.d, s.n - 2 * s.d)),
+        ("quadratic.fisher", lambda s: (s.d, s.n - 2 * s.d - s.fixed)),
         kernel="sup_f",
         per_coefficient=True,
         limit_allows_trend=True,

@@ -13,6 +13,7 @@ from breaktest._presentation.chart import Chart, Histogram, Level, Plot
 from breaktest._presentation.document import Document
 from breaktest._presentation.wording import interval_text, number_text, pvalue_text
 
+from .changes import change_facts
 from .charts import breaks_chart, path_plot
 from .parts import Break, Segment, UnitShifts, View
 from .report import Report
@@ -88,6 +89,9 @@ class Result(Report):
             blind = " Shifts of opposite sign cancel in this test." * (self.test == "short_panel")
             return f"No break found at the {level} level. {NOT_PROOF}{blind}"
         dates = ", and ".join(map(break_text, self.breaks))
+        if len(self.breaks) > 1 and "sup_f" in self.details:  # the test does not count them
+            count = len(self.breaks)
+            return f"At least one break found, at the {level} level. The best {count} lie {dates}."
         found = "Breaks found" if len(self.breaks) > 1 else "Break found"
         return f"{found} {dates}, at the {level} level. {self._doubt}".rstrip()
 
@@ -114,6 +118,7 @@ class Result(Report):
         for found in self.breaks:
             facts.append(("Date", f"{break_text(found)} (index {found.index})"))
             facts.append(("95% interval", interval_text(found.interval_labels)))
+        facts += change_facts(self.breaks, settings, self.details)
         if not self.reject:
             facts += [("Best date", f"{break_text(c)}, not significant") for c in self.candidates]
         caption = "Units that moved most" + ("" if self.reject else " at the best date")

@@ -8,6 +8,7 @@ from breaktest._presentation.chart import Chart
 from breaktest._presentation.document import Document, Listing
 from breaktest._presentation.wording import interval_text, number_text, pvalue_text, span_text
 
+from .changes import change_facts
 from .charts import breaks_chart
 from .parts import Break, Segment, UnitShifts, View
 from .report import Report
@@ -31,6 +32,7 @@ class Segmentation(Report):
         verdict: "break", "unclear" or "none", as for a `Result`.
         pvalues: For a series whose breaks were counted by tests, each break's p-value between its
             neighbours; None where that stretch is too short to test.
+        details: For a regression, the coefficients that `moved` at each break, and their `changes`.
     """
 
     __module__ = "breaktest"
@@ -47,8 +49,10 @@ class Segmentation(Report):
     verdict: str = ""
     _doubt: str = field(default="", repr=False)
     pvalues: tuple[float | None, ...] = ()
+    details: dict[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
+        vars(self).setdefault("details", {})
         if not self.verdict:
             vars(self).update(verdict=verdict_of(bool(self.breaks)), _doubt="")
 
@@ -75,6 +79,7 @@ class Segmentation(Report):
             ("Data", data_text(settings, self._view)),
             ("Number of breaks", how),
             ("Shortest regime", f"{settings['min_length']:,}"),
+            *change_facts(self.breaks, settings, self.details),
         ]
         dates = [
             [break_text(b), str(b.index), interval_text(b.interval_labels)] for b in self.breaks

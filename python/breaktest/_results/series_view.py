@@ -1,13 +1,19 @@
 """The breaks, regimes and picture of one series."""
 
-from dataclasses import dataclass
-
-import numpy as np
+from dataclasses import dataclass, field
+from typing import Any
 
 from breaktest._base.types import Floats
-from breaktest._numerics.linear.intervals import ErrorModel, date_interval, score_covariances
+from breaktest._numerics.linear.intervals import (
+    ErrorModel,
+    date_interval,
+    score_covariances,
+    standard_errors,
+)
+from breaktest._numerics.linear.model import Model
 from breaktest._numerics.linear.regimes import Partition, fit_partition
 
+from .changes import coefficient_changes
 from .parts import Break, Segment, View, make_break
 
 
@@ -17,6 +23,8 @@ class Description:
     segments: tuple[Segment, ...]
     view: View
     notes: list[str]
+    details: dict[str, Any] = field(default_factory=dict)
+    """Which coefficients moved, if there are several and the breaks are accepted."""
 
 
 def describe(
@@ -39,25 +47,30 @@ def describe(
                 f"The date after {series.periods.text(breaks[-1].index - 1)} has no interval: a "
                 "regime beside it is too short or too uniform to estimate the change."
             )
-    fitted = series.y - model.scale * shown.residuals
+    fitted = series.y - model.scale * shown.residuals / model.root_weights
     view = View(series.periods, series.name, series.spread(series.y), series.spread(fitted))
-    return Description(tuple(breaks), _segments(shown, shown_covariances), view, notes)
+    details = coefficient_changes(shown, covariances) if accepted and breaks and model.d > 1 else {}
+    return Description(tuple(breaks), _segments(shown, shown_covariances), view, notes, details)
+
+
+def model_settings(model: Model, missing: str) -> dict[str, Any]:
+    settings = {"intercept": model.has_intercept, "missing": missing, "rows_used": model.n}
+    return settings | {
+        "fixed": list(model.fixed_names) or None,
+        "weighted": model.series.weights is not None,
+    }
 
 
 def _segments(partition: Partition, covariances: list[Floats]) -> tuple[Segment, ...]:
     model, series = partition.model, partition.model.series
-    sizes = np.abs(model.transform).max(axis=1)  # kept apart, since their squares could overflow
-    directions = model.transform / sizes[:, None]
     segments = []
-    for regime, covariance in zip(partition.regimes, covariances, strict=True):
+    for i, regime in enumerate(partition.regimes):
         count = regime.stop - regime.start
         coefficients = errors = [None] * model.d
         if regime.full_rank:
             coefficients = (model.coefficients + model.transform @ regime.change).tolist()
-        if regime.full_rank and count > model.d:
-            bread = directions @ regime.inverse
-            variances = (bread @ covariance * bread).sum(axis=1) * (count / (count - model.d))
-            errors = (sizes * np.sqrt(np.abs(variances))).tolist()
+        if (found := standard_errors(partition, covariances, {i: 1})) is not None:
+            errors = found.tolist()
         start = int(series.index(regime.start)) if regime.start else 0
         stop = int(series.index(regime.stop)) if regime.stop < model.n else len(series.periods)
         segments.append(

@@ -25,7 +25,10 @@ def data_text(settings: dict[str, Any], view: View) -> str:
     if "units" in settings:
         size = f"{count_of(settings['units'], 'unit')} x {count_of(settings['periods'], 'period')}"
     else:
-        size = count_of(settings["rows_used"], "observation")
+        size = count_of(
+            settings["rows_used"],
+            "weighted observation" if settings.get("weighted") else "observation",
+        )
     return f"{size}, {span}"
 
 

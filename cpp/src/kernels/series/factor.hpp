@@ -35,23 +35,51 @@ inline void factor_upward(Lanes* a, size_t d) {
     }
 }
 
+/// The products of the breaking columns, cut off at a date, that the whole design leaves
+/// unexplained: the first r x r corner of C (I - C).
+inline void multiply_corner(const Lanes* before, const Lanes* after, size_t d, size_t r,
+                            Lanes* corner) {
+    for (size_t i = 0; i < r; ++i) {
+        for (size_t j = 0; j <= i; ++j) {
+            Lanes entry = 0.0;
+            for (size_t k = 0; k < d; ++k) {
+                entry += before[packed(larger(i, k), smaller(i, k))] *
+                         after[packed(larger(j, k), smaller(j, k))];
+            }
+            corner[packed(i, j)] = entry;
+        }
+    }
+}
+
 inline void factor_dates(const FactoredDesign& design, size_t from, size_t to, Worker& worker) {
     const size_t size = packed_size(design.d);
-    Lanes* side = take<Lanes>(worker, size);
+    const size_t r = design.breaking;
+    Lanes* before = take<Lanes>(worker, size);
+    Lanes* after = take<Lanes>(worker, size);
+    Lanes* corner = take<Lanes>(worker, size);
     Lanes* total = take<Lanes>(worker, size);
     for (size_t date = from; date < to; date += n_lanes) {
         const size_t count = smaller(n_lanes, to - date);
         for (size_t entry = 0; entry < size; ++entry) total[entry] = 0.0;
-        Lanes usable = 1.0;
-        const double* const sources[] = {design.before, design.root};
-        for (const double* source : sources) {
+        const auto load = [&](const double* source, Lanes* side) {
             for (size_t lane = 0; lane < n_lanes; ++lane) {
                 const double* matrix = source + (date + smaller(lane, count - 1)) * size;
                 for (size_t entry = 0; entry < size; ++entry) side[entry].set(lane, matrix[entry]);
             }
-            usable *= add_inverse(side, design.d, total);
+        };
+        load(design.before, before);
+        load(design.root, after);
+        Lanes usable;
+        if (r == design.d) {
+            usable = add_inverse(before, r, total);
+            usable *= add_inverse(after, r, total);
+        } else {
+            multiply_corner(before, after, design.d, r, corner);
+            usable = add_inverse(corner, r, total);
+            // A fixed regressor can be the break itself, and then only rounding is left.
+            usable = if_greater(trace(total, r), 1e12, 0.0, usable);
         }
-        factor_upward(total, design.d);
+        factor_upward(total, r);
         for (size_t lane = 0; lane < count; ++lane) {
             design.usable[date + lane] = usable[lane];
             double* root = design.root + (date + lane) * size;

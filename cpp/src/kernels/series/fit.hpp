@@ -111,10 +111,12 @@ class Fit {
         Lanes best = 0.0;
         date = real(first);
         const double* root = design.root;
-        for (size_t k = first; k <= last; ++k, q += d) {
+        const size_t r = D ? D : design.breaking;
+        const size_t zeros = packed_size(d) - packed_size(r);
+        for (size_t k = first; k <= last; ++k, q += d, root += zeros) {
             for (size_t j = 0; j < d; ++j) sum[j] += residual[k - 1] * q[j];
             Lanes here = square(sum[0] * *root++);
-            for (size_t i = 1; i < d; ++i) {
+            for (size_t i = 1; i < r; ++i) {
                 Lanes entry = sum[0] * *root++;
                 for (size_t j = 1; j <= i; ++j) entry += sum[j] * *root++;
                 here += square(entry);

@@ -26,8 +26,25 @@ def bic(partition: Partition) -> float:
     """Each regime pays for its coefficients and for one date or, the first, the variance."""
     model = partition.model
     log_variance = math.log(_unexplained(partition) / model.n) + 2 * math.log(model.scale)
-    penalty = (model.d + 1) * len(partition.regimes) * math.log(model.n)
+    penalty = (_count_parameters(partition) + 1) * math.log(model.n)
+    if model.series.weights is not None:
+        penalty -= float(np.log(model.series.weights).sum())
     return model.n * (math.log(2 * math.pi) + log_variance + 1) + penalty
+
+
+def lwz(partition: Partition) -> float:
+    """Liu, Wu and Zidek (1997), with their constants, as in Bai and Perron (2003, section 5.5)."""
+    model, count = partition.model, _count_parameters(partition)
+    if count >= model.n:
+        return math.inf
+    log_variance = math.log(_unexplained(partition) / (model.n - count)) + 2 * math.log(model.scale)
+    return log_variance + count / model.n * 0.299 * math.log(model.n) ** 2.1
+
+
+def _count_parameters(partition: Partition) -> int:
+    """The coefficients and the dates."""
+    model = partition.model
+    return (model.breaking + 1) * len(partition.regimes) - 1 + model.n_fixed
 
 
 def beyond_doubt(partitions: Sequence[Partition], min_length: int) -> int:
@@ -35,12 +52,13 @@ def beyond_doubt(partitions: Sequence[Partition], min_length: int) -> int:
 
     Tests from zero can stall, since several large breaks mask each other as persistent errors.
     """
-    n, d = partitions[0].model.n, partitions[0].model.d
+    n, d = partitions[0].model.n, partitions[0].model.breaking
     order = choose_order(partitions[0].residuals)
     misfits = np.log([innovation_squares(each, order) for each in partitions])
     count = np.arange(len(partitions))
     # Freedom is counted after the fit, which can otherwise explain a short series entirely.
-    gains = (misfits[0] - misfits) * np.maximum(n - (count + 1) * (d + 1) - order, 1)
+    freedom = n - (count + 1) * (d + 1) - order - partitions[0].model.n_fixed
+    gains = (misfits[0] - misfits) * np.maximum(freedom, 1)
     log_n = math.log(max(n, _LEAST_N_IN_PENALTY))
     finer = math.log(max(_USUAL_TRIM * n / min_length, 1))
     bar = _BAR_BASE + count * (2 * d + _BAR_PER_BREAK + 2 * finer)

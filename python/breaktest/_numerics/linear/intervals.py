@@ -27,7 +27,7 @@ def score_covariances(partition: Partition, errors: ErrorModel) -> list[Floats]:
     """The covariance of the sum of q e in each regime, with no correction for its coefficients."""
     model = partition.model
     if errors.kind == "ar" and errors.order:
-        n_means = len(partition.regimes) * model.has_intercept
+        n_means = model.n_means(len(partition.regimes))
         sieve = fit_sieve(partition.residuals, errors.order, n_means)
         innovations = whiten(partition.residuals[None], sieve[None])[0]
     covariances: list[Floats] = []
@@ -49,6 +49,36 @@ def score_covariances(partition: Partition, errors: ErrorModel) -> list[Floats]:
     return covariances
 
 
+def standard_errors(
+    partition: Partition, covariances: list[Floats], signs: dict[int, int]
+) -> Floats | None:
+    """Of the user's coefficients, added up over the regimes that `signs` numbers; None if one of
+    those cannot give them. Through the fixed coefficients, every regime's errors count."""
+    model, regimes, r = partition.model, partition.regimes, partition.model.breaking
+
+    def freedom(count: int) -> float:
+        return count - r - model.n_fixed * count / model.n
+
+    if not all(
+        regimes[i].full_rank and freedom(regimes[i].stop - regimes[i].start) > 0 for i in signs
+    ):
+        return None
+    sizes = np.abs(model.transform).max(axis=1)  # kept apart, since their squares could overflow
+    directions, variances = model.transform / sizes[:, None], np.zeros(model.d)
+    shared = None
+    if partition.fixed_inverse is not None:
+        total = np.sum([sign * regimes[i].partialling(r) for i, sign in signs.items()], axis=0)
+        shared = total.T @ partition.fixed_inverse
+    for j in signs if shared is None else range(len(regimes)):
+        influence, count = signs.get(j, 0) * regimes[j].inverse, regimes[j].stop - regimes[j].start
+        if shared is not None:
+            influence = influence + shared @ regimes[j].partialling(r)
+        bread = directions @ influence
+        if freedom(count) > 0:
+            variances += (bread @ covariances[j] * bread).sum(axis=1) * (count / freedom(count))
+    return sizes * np.sqrt(np.abs(variances))
+
+
 def _run_autoregression(coefficients: Floats, columns: Floats) -> Floats:
     # A banded solve, since importing scipy.signal would double the time of a small run.
     band = np.repeat(np.append(1, -coefficients)[:, None], len(columns), axis=1)
@@ -66,7 +96,7 @@ def date_interval(
     signals, noises = [], []
     for regime, covariance in zip((before, after), covariances[i : i + 2], strict=True):
         count, total = regime.stop - regime.start, float(shift @ regime.gram @ shift)
-        if not regime.full_rank or count <= partition.model.d or total <= 1e-100:
+        if not regime.full_rank or count <= partition.model.breaking or total <= 1e-100:
             return None
         signals.append(total / count)
         noises.append(max(float(shift @ covariance @ shift) / total, 1e-30 * total))

@@ -21,7 +21,7 @@ class Model:
     series: Series
     names: list[str]
     q: Floats
-    """Orthonormal columns that span the design."""
+    """Orthonormal columns that span the design. The first of them span the part that breaks."""
     residuals: Floats
     """In units of `scale`."""
     scale: float
@@ -29,6 +29,25 @@ class Model:
     transform: Floats
     """Turns a change of coefficients on `q` into one of the user's."""
     has_intercept: bool
+    fixed_names: tuple[str, ...] = ()
+    """The coefficients that do not break."""
+    fixes_intercept: bool = False
+
+    @property
+    def n_fixed(self) -> int:
+        return len(self.fixed_names)
+
+    @property
+    def breaking(self) -> int:
+        return self.d - self.n_fixed
+
+    @property
+    def root_weights(self) -> Floats | float:
+        """What multiplies each row of the design, and so of `q` and the residuals."""
+        return 1.0 if self.series.weights is None else np.sqrt(self.series.weights)
+
+    def n_means(self, n_regimes: int) -> int:
+        return 1 if self.fixes_intercept else n_regimes * self.has_intercept
 
     @property
     def n(self) -> int:
@@ -50,6 +69,10 @@ def count_coefficients(series: Series) -> int:
     return len(series.names) + adds_one
 
 
+def count_breaking(series: Series) -> int:
+    return count_coefficients(series) - len(series.fixed.regressors) - series.fixed.intercept
+
+
 def check_design_size(n: int, d: int) -> None:
     """Refuse, before anything is fitted, what the core could not factor at every date."""
     if 1 <= d <= core.MAX_COEFFICIENTS and n > (most := core.MAX_DESIGN_SIZE // (d * d + d)):
@@ -60,25 +83,29 @@ def check_design_size(n: int, d: int) -> None:
 
 
 def fit_model(series: Series) -> Model:
-    y_varies, constants = varies(series.y[None])[0], np.flatnonzero(~varies(series.x))
-    if not y_varies:
+    if not varies(series.y[None])[0]:
         raise InputError(
             f"{series.name!r} is constant, so there is nothing to test. Check the choice of column."
         )
-    names, design, constant = _with_intercept(series, constants)
-    d, n = design.shape
+    names, design, constant, order = arrange_design(series)
+    (d, n), breaking = design.shape, count_breaking(series)
     if not 1 <= d <= core.MAX_COEFFICIENTS:
         raise InputError(
             f"The model has {d} coefficients; it needs from 1 to {core.MAX_COEFFICIENTS}. "
             "Change the regressors, or intercept=."
         )
-    columns = np.vstack([design, series.y])
-    level = np.abs(columns).max(axis=1)
-    centre = np.zeros(d + 1)
-    if constant is not None:
-        centre = columns.sum(axis=1) / n
-        centre[constant] = 0
+    columns = np.vstack([design[order] if breaking < d else design, series.y])
+    roots = None if series.weights is None else np.sqrt(series.weights)
+    level = np.abs(columns if roots is None else columns * roots).max(axis=1)
+    centre, place = np.zeros(d + 1), None if constant is None else order.index(constant)
+    if place is not None:
+        centre = np.average(columns, axis=1, weights=series.weights)
+        centre[place] = 0
+        if place >= breaking:  # centred, these would carry a break into the fixed intercept
+            centre[:breaking] = 0
         columns -= centre[:, None]
+    if roots is not None:
+        columns *= roots
     scale = np.abs(columns).max(axis=1)
     columns /= scale[:, None]
     # The norm that rounding alone gives a scaled column; it grows with the level removed.
@@ -87,7 +114,7 @@ def fit_model(series: Series) -> Model:
     packed, reflectors, _, _ = lapack.dgeqrf(columns[:d].T)
     r = np.triu(packed[:d])
     q = lapack.dorgqr(packed, reflectors)[0]
-    inverse = _invert(r, names, noise[:d], constant)
+    inverse = _invert(r, [names[j] for j in order], noise[:d], constant)
     projection = columns[d] @ q
     residuals = columns[d] - q @ projection
     if np.sqrt(residuals @ residuals) <= noise[d] + np.abs(inverse @ projection) @ noise[:d]:
@@ -98,12 +125,32 @@ def fit_model(series: Series) -> Model:
     transform = inverse * (scale[d] / scale[:d, None])
     offset = np.zeros(d)
     if constant is not None:
-        transform[constant] -= centre[:d] @ transform / design[constant, 0]
+        transform[place] -= centre[:d] @ transform / design[constant, 0]
         offset[constant] = centre[d] / design[constant, 0]
+    transform = transform[np.argsort(order)]
     coefficients = transform @ projection + offset
     return Model(
-        series, names, q, residuals, scale[d], coefficients, transform, constant is not None
+        series,
+        names,
+        q,
+        residuals,
+        scale[d],
+        coefficients,
+        transform,
+        constant is not None,
+        tuple(names[j] for j in order[breaking:]),
+        constant in order[breaking:],
     )
+
+
+def arrange_design(series: Series) -> tuple[list[str], Floats, int | None, list[int]]:
+    """The names and rows of the design; which is constant; and an order with the fixed last."""
+    names, design, constant = _with_intercept(series, np.flatnonzero(~varies(series.x)))
+    added = len(names) - len(series.names)
+    fixed = {j + added for j in series.fixed.regressors}
+    if series.fixed.intercept and constant is not None:
+        fixed.add(constant)
+    return names, design, constant, sorted(range(len(names)), key=fixed.__contains__)
 
 
 def _with_intercept(series: Series, constants: Integers) -> tuple[list[str], Floats, int | None]:

@@ -27,17 +27,18 @@ def overlooked_breaks(model: Model, found: Sequence[int], execution: core.Execut
 
     Both fits have autoregressive errors, and the one with the breaks found may have a trend too.
     """
-    n, d = model.n, model.d
+    n, d = model.n, model.breaking
     least = 2 * d + 1
     if n < 4 * least:
         return []
     calm = replace(model, residuals=_without_spikes(model.residuals))
     noise = max(np.mean(np.diff(calm.residuals) ** 2) / 2, EXACT_SHARE)
     thresholds = [noise * (each * math.log(n) + d - 1) for each in _THRESHOLDS]
+    q = model.q[:, :d]
     tried = [
         dates
         for length in (least, 2 * least + 1)  # the longer keeps noise from fraying real regimes
-        for dates in core.rough_partitions(model.q, calm.residuals, length, thresholds, execution)
+        for dates in core.rough_partitions(q, calm.residuals, length, thresholds, execution)
     ]
     candidates = sorted({tuple(dates) for dates in tried} - {(), tuple(found)})
     if not candidates:
@@ -51,7 +52,7 @@ def overlooked_breaks(model: Model, found: Sequence[int], execution: core.Execut
     def surplus(dates: Sequence[int]) -> float:
         freer = replace(held, residuals=_residuals_around(calm, dates))
         ratio = misfit / innovation_squares(freer, order)
-        gain = math.log(ratio) * max(n - (len(dates) + 1) * d - order, 1)
+        gain = math.log(ratio) * max(n - (len(dates) + 1) * d - order - model.n_fixed, 1)
         return gain - _bar(model, dates, max(len(dates) - len(found), 1), persistence)
 
     best, dates = max((surplus(each), each) for each in candidates)
@@ -63,11 +64,13 @@ def _bar(model: Model, dates: Sequence[int], further: int, persistence: float) -
     spaces breaks evenly. It pays more where the errors persist, and for each slope."""
     room = model.n - (len(dates) + 1) * np.diff([0, *dates, model.n]).min()
     each = _PER_LOG * math.log(room / further + 1) - _FOR_INDEPENDENCE * (1 - persistence)
-    return _BASE + further * (max(each, 0) + _PER_SLOPE * (model.d - 1))
+    return _BASE + further * (max(each, 0) + _PER_SLOPE * (model.breaking - 1))
 
 
 def _residuals_around(model: Model, dates: Sequence[int]) -> Floats:
     """Those of `fit_partition`, for thousands of regimes at once."""
+    if model.n_fixed:
+        return fit_partition(model, dates).residuals
     q, starts = model.q, [0, *dates]
     grams = np.add.reduceat(q[:, :, None] * q[:, None], starts)
     ridge = (1e-12 * np.trace(grams, axis1=1, axis2=2)[:, None, None] + 1e-24) * np.eye(model.d)
@@ -88,6 +91,7 @@ def _without_spikes(values: Floats) -> Floats:
 
 def _with_trend(partition: Partition) -> Partition:
     model, dates = partition.model, [regime.stop for regime in partition.regimes[:-1]]
-    line = fit_partition(replace(model, residuals=np.linspace(-1, 1, model.n)), dates).residuals
+    line = np.linspace(-1, 1, model.n) * model.root_weights
+    line = fit_partition(replace(model, residuals=line), dates).residuals
     slope = line @ partition.residuals / (line @ line + EXACT_SHARE * model.n)
     return replace(partition, residuals=partition.residuals - slope * line)

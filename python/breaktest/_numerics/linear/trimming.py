@@ -13,6 +13,9 @@ from breaktest._base import checks
 from breaktest._base.errors import InputError, count_of
 from breaktest._data.series import Series
 
+from .dummies import breaking_dummies, fixing
+from .model import count_breaking, count_coefficients
+
 
 def check_trim(trim: Any) -> tuple[float, float]:
     """What is kept clear at the start and at the end: shares below 1, or counts."""
@@ -69,6 +72,15 @@ class LeastLengths:
     def inner(self) -> int:
         return min(self.first, self.last)
 
+    @property
+    def lengths(self) -> tuple[int, int, int]:
+        """In the core's order."""
+        return self.inner, self.first, self.last
+
+    @property
+    def most_breaks(self) -> int:
+        return (self.n - self.first - self.last) // self.inner + 1
+
     def within(self, start: int, stop: int) -> tuple[int, int]:
         """What a break must keep clear at each end of this stretch."""
         return self.first if start == 0 else self.inner, self.last if stop == self.n else self.inner
@@ -77,3 +89,21 @@ class LeastLengths:
         """What the tightest regime has to spare; negative if it is too short."""
         spans = pairwise([0, *dates, self.n])
         return min(stop - start - max(self.within(start, stop)) for start, stop in spans)
+
+
+def least_lengths(series: Series, trim: tuple[float, float]) -> LeastLengths:
+    n, d, breaking = len(series.y), count_coefficients(series), count_breaking(series)
+    try:
+        lengths = segment_lengths(series, breaking, trim)
+    except InputError as error:
+        if not (dummies := breaking_dummies(series)):
+            raise
+        raise InputError(
+            f"{error} Or hold the dummies stable, with {fixing(series, dummies)}."
+        ) from None
+    if n < d + breaking + 2:
+        raise InputError(
+            f"There are {series.size_text()}, and a break in {breaking} of {d} coefficients needs "
+            f"{d + breaking + 2}. Add observations, or remove regressors."
+        )
+    return LeastLengths(*lengths, n)

@@ -10,7 +10,8 @@ from breaktest._numerics import core
 from breaktest._numerics.inference import Decision, Inference
 from breaktest._numerics.limits.extremes import norming
 from breaktest._numerics.linear.autoregressive import fit_sieve, whiten
-from breaktest._numerics.linear.regimes import Partition
+from breaktest._numerics.linear.overlooked import overlooked_breaks
+from breaktest._numerics.linear.regimes import Partition, fit_partition
 
 from .options import Options
 
@@ -27,23 +28,33 @@ def decide(
     inference: Inference,
 ) -> tuple[Decision, dict[str, Any]]:
     """The decision and, where the limit has a norming, the normed statistic."""
-    n, d, statistic = partition.model.n, partition.model.d, observed.statistic
+    n, d, statistic = partition.model.n, partition.model.breaking, observed.statistic
     dimension = d if options.scores else 1
     scaling, details = None, {}
     if options.row.gumbels:
         a, b = scaling = norming(n, dimension, options.phi)
         details = {"normed": a * statistic - b * options.row.gumbels}
     if options.method != "asymptotic":
-        draw = partial(test.resample, *_errors_to_resample(partition, options), False)
+        draw = partial(
+            test.resample, *errors_to_resample(partition, options, inference.execution()), False
+        )
         return inference.resample(statistic, draw), details
     span = [int(date) / n for date in observed.dates[[0, -1]]]
     law = options.row.law(
-        n=n, d=d, dimension=dimension, span=span, norming=scaling, options=options
+        n=n,
+        d=d,
+        fixed=partition.model.n_fixed,
+        dimension=dimension,
+        span=span,
+        norming=scaling,
+        options=options,
     )
     return inference.compare(statistic, law), details
 
 
-def _errors_to_resample(partition: Partition, options: Options) -> tuple[str, Floats, Floats]:
+def errors_to_resample(
+    partition: Partition, options: Options, execution: core.Execution
+) -> tuple[str, Floats, Floats]:
     """The core's scheme, its innovations, and the autoregression that they run through."""
     model, none = partition.model, np.empty(0)
     residuals = model.residuals
@@ -54,12 +65,21 @@ def _errors_to_resample(partition: Partition, options: Options) -> tuple[str, Fl
     if options.method == "wild":
         return "wild", residuals, none
     n_means = int(model.has_intercept)
+    if options.variance == "iid" and _may_hide_breaks(partition):
+        # The sieve would take further steps for persistence, for which this statistic is not
+        # scaled, so that its replicates would grow as large as itself.
+        dates = overlooked_breaks(model, [], execution)
+        partition = fit_partition(model, dates) if dates else partition
     if _is_overwhelming(partition):
-        residuals, n_means = partition.residuals, 2 * n_means
+        residuals, n_means = partition.residuals, model.n_means(len(partition.regimes))
         if partition.is_exact:
             return "gaussian", none, none
     sieve = fit_sieve(residuals, options.order, n_means)
     return "wild", whiten(residuals[None], sieve[None])[0], sieve
+
+
+def _may_hide_breaks(partition: Partition) -> bool:
+    return not partition.is_exact and partition.lag_one >= _OVERWHELMING_CORRELATION
 
 
 def _is_overwhelming(partition: Partition) -> bool:

@@ -10,6 +10,7 @@ from breaktest._base.errors import InputError
 from breaktest._numerics import core
 from breaktest._numerics.choice import choose
 from breaktest._numerics.linear.intervals import ErrorModel
+from breaktest._numerics.linear.model import Model
 from breaktest._numerics.linear.trimming import check_trim
 from breaktest._numerics.statistics import REGRESSION, Regression
 
@@ -21,6 +22,7 @@ _CHECKS: dict[str, Callable[[Any], Any]] = {
     "order": lambda value: checks.whole("order", value, 0, core.MAX_ORDER),
     "ddof": lambda value: checks.whole("ddof", value, 0),
     "max_breaks": lambda value: checks.whole("max_breaks", value, 1, 1000),
+    "n_breaks": lambda value: checks.whole("n_breaks", value, 1, 100),
     "phi": lambda value: checks.number("phi", value, -100, 100),
     "subsamples": lambda value: checks.flag("subsamples", value),
 }
@@ -43,10 +45,18 @@ class Options:
     subsamples: Any = None
     window: Any = None
     at: Any = None
+    n_breaks: Any = None
 
     @property
     def row(self) -> Regression:
         return REGRESSION.rows[self.statistic]
+
+    @property
+    def seeks_several(self) -> bool:
+        """Whether this is an F statistic of more than one break."""
+        return self.row.basis == "splits" and (
+            self.max_breaks is not None or (self.n_breaks or 1) > 1
+        )
 
     @property
     def has_autoregression(self) -> bool:
@@ -71,6 +81,7 @@ def resolve(**given: Any) -> Options:
 
     only_with = checks.only_with
     only_with(variance != "garch", 'a variance other than "garch"', scores=scores)
+    only_with(variance != "garch", 'a variance other than "garch"', n_breaks=asked.n_breaks)
     only_with(variance == "bartlett", 'variance="bartlett"', bandwidth=asked.bandwidth)
     only_with(variance == "iid", 'variance="iid"', ddof=asked.ddof)
     only_with(row.takes_ddof, "another statistic", ddof=asked.ddof)
@@ -86,8 +97,9 @@ def resolve(**given: Any) -> Options:
     return Options(**chosen | implied | checked)
 
 
-def settle(options: Options, n: int, d: int, order: int | None) -> Options:
-    """The options with the defaults for n observations, d coefficients and the errors' order."""
+def settle(options: Options, model: Model, order: int | None) -> Options:
+    """The options with the defaults for this model and the errors' order."""
+    n, d = model.n, model.d
     if order is not None and 3 * order > n:
         raise InputError(f"order={order} needs {3 * order} observations. Lower it.")
     window, ddof, bandwidth = options.window, options.ddof, options.bandwidth
@@ -101,17 +113,19 @@ def settle(options: Options, n: int, d: int, order: int | None) -> Options:
     return replace(options, order=order, window=window, ddof=ddof, bandwidth=bandwidth)
 
 
-def kernel_options(options: Options, d: int, details: dict[str, Any]) -> dict[str, Any]:
+def kernel_options(options: Options, model: Model, details: dict[str, Any]) -> dict[str, Any]:
     """Settled options in the terms of the core."""
     chosen = {name: getattr(options, name) for name in ("scores", "max_breaks", "window")}
-    factor = d if options.row.per_coefficient else 1
+    factor: float = model.breaking if options.row.per_coefficient else 1
     if options.variance == "garch":
         # It is fitted once; replicates keep its ratio to the sample variance.
         factor *= details["garch"]["variance_ratio"]
-        chosen["ddof"] = d if options.row.basis == "splits" else 0
+        chosen["ddof"] = model.d if options.row.basis == "splits" else 0
     else:
         own = {"iid": "ddof", "bartlett": "bandwidth", "ar": "order"}[options.variance]
         chosen |= {"variance": options.variance, own: getattr(options, own)}
+    if "ddof" in chosen:  # the core counts it once for each side, but fixed coefficients are shared
+        chosen["ddof"] = max(chosen["ddof"] - model.n_fixed / 2, 0)
     given = {name: value for name, value in chosen.items() if value is not None}
     return {"max_breaks": 1, "variance_factor": factor} | given
 

@@ -18,9 +18,10 @@ def limits_that_hide(dates: Sequence[int], least: LeastLengths, max_breaks: int)
     return [name for name, binds in binding.items() if binds]
 
 
-def remedy(dates: Sequence[int], least: LeastLengths, max_breaks: int, d: int) -> str:
+def remedy(
+    dates: Sequence[int], least: LeastLengths, max_breaks: int, d: int, is_mean: bool = False
+) -> str:
     """The options that would admit these dates."""
-    is_mean = d == 1
     if is_mean and len(dates) > _MOST_ADVISED:
         return "Run detect, which has no such limits."
     options = []

@@ -6,6 +6,7 @@ from typing import Any
 from breaktest._base.errors import InputError
 from breaktest._numerics.inference import Decision, Stepwise
 from breaktest._numerics.linear.regimes import Partition
+from breaktest._numerics.linear.stretch import stretch_of
 from breaktest._numerics.linear.trimming import LeastLengths
 from breaktest._numerics.regression.options import resolve
 from breaktest._numerics.regression.run import run_test
@@ -45,7 +46,7 @@ class SequentialTests:
 
     def _test(self, partition: Partition, span: tuple[int, int], n_tests: int) -> Decision | None:
         if span not in self._decisions:
-            series = partition.model.series.part(*span)
+            series = stretch_of(partition, *span)
             options = resolve(trim=self._least.within(*span), **self._options)
             inference = self._inference.step(1 / n_tests)
             try:

@@ -4,23 +4,24 @@ from dataclasses import replace
 from typing import Any
 
 from breaktest._base import checks
-from breaktest._base.errors import InputError, count_of
 from breaktest._base.progress import Progress
 from breaktest._base.types import Seed
 from breaktest._data.series import read_series
 from breaktest._data.stacked import is_panel_call
 from breaktest._numerics import core
 from breaktest._numerics.inference import Stepwise
-from breaktest._numerics.linear.criteria import beyond_doubt, bic
-from breaktest._numerics.linear.model import count_coefficients, fit_model
+from breaktest._numerics.linear.criteria import beyond_doubt, bic, lwz
+from breaktest._numerics.linear.dummies import dilution_notes
+from breaktest._numerics.linear.model import fit_model
 from breaktest._numerics.linear.notes import persistence_notes
 from breaktest._numerics.linear.overlooked import overlooked_breaks
+from breaktest._numerics.linear.partitions import best_dates
 from breaktest._numerics.linear.regimes import fit_partition
-from breaktest._numerics.linear.trimming import LeastLengths, check_trim, segment_lengths
+from breaktest._numerics.linear.trimming import check_trim, least_lengths
 from breaktest._numerics.regression.options import default_bandwidth, resolve
 from breaktest._numerics.rivals import Doubt, doubt_about
 from breaktest._results.segmentation import Segmentation
-from breaktest._results.series_view import describe
+from breaktest._results.series_view import describe, model_settings
 from breaktest._results.verdicts import doubt_text, hidden_text, verdict_of
 
 from .limits import binding_notes, hidden_note, limits_that_hide, remedy
@@ -64,8 +65,8 @@ def find_breaks(
         trim: The shortest regime, as a share or a count. A pair is for the first and the last
             regime; those between take the smaller.
         criterion: How to choose their number. "sequential" tests l against l + 1 breaks from
-            l = 0; "auto" starts from the breaks that are beyond doubt; "bic" presumes independent
-            errors.
+            l = 0; "auto" starts from the breaks that are beyond doubt; "bic" and the stricter "lwz"
+            presume independent errors.
         variance: "ar", "iid" or "bartlett": what tests, intervals and standard errors allow for,
             with `bandwidth` and `order` as for `regression_test`.
         n_resamples: The most replicates in one test; by default enough for its level.
@@ -77,7 +78,7 @@ def find_breaks(
     if is_panel_call(y, x, data, unit, effects, factors):
         return find_panel_regression_breaks(given)
     inference = Stepwise(n_resamples, alpha, rng, workers, progress)
-    criterion = checks.choice("criterion", criterion, ("auto", "sequential", "bic"))
+    criterion = checks.choice("criterion", criterion, ("auto", "sequential", "bic", "lwz"))
     max_breaks = checks.whole("max_breaks", max_breaks, 0)
     if n_breaks is not None:
         max_breaks = n_breaks = checks.whole("n_breaks", n_breaks, 0)
@@ -86,31 +87,13 @@ def find_breaks(
     checks.choice("variance", variance, ("ar", "iid", "bartlett"))
     options = resolve(method="asymptotic", variance=variance, bandwidth=bandwidth, order=order)
     ends = check_trim(trim)
-    series = read_series(y, x, data, time, intercept, missing)
-    least = LeastLengths(*segment_lengths(series, count_coefficients(series), ends), len(series.y))
+    series = read_series(y, x, data, time, intercept, missing, weights=weights, fixed=fixed)
+    least = least_lengths(series, ends)
     min_length = least.inner
     model = fit_model(series)
-    if n_breaks is not None and least.first + least.last + (n_breaks - 1) * min_length > model.n:
-        raise InputError(
-            f"{count_of(n_breaks + 1, 'regime')} of at least {min_length:,} do not fit in "
-            f"{series.size_text()}. Use a smaller trim, or a smaller n_breaks."
-        )
     with Progress(inference.progress, "Dating") as report:
         execution = core.Execution(inference.workers, report)
-        dates, skipped = core.best_partitions(
-            model.q,
-            model.residuals,
-            min_length,
-            min(max_breaks, model.n),
-            execution,
-            least.first,
-            least.last,
-        )
-    if len(dates) <= (min(max_breaks, 1) if n_breaks is None else n_breaks):
-        raise InputError(
-            "In every such partition, a regressor is constant or collinear within a regime. "
-            "Remove it, or ask for fewer breaks."
-        )
+        dates, skipped = best_dates(model, least, n_breaks, max_breaks, execution)
     partitions = [fit_partition(model, each) for each in dates]
     criteria = [bic(each) for each in partitions]
     tests = SequentialTests(least, errors, inference)
@@ -120,6 +103,8 @@ def find_breaks(
         count = n_breaks
     elif criterion == "bic":
         count = criteria.index(min(criteria))
+    elif criterion == "lwz":
+        count = min(range(len(partitions)), key=lambda m: lwz(partitions[m]))
     else:
         count = beyond_doubt(partitions, min_length) if criterion == "auto" else 0
         search = {
@@ -137,7 +122,7 @@ def find_breaks(
     if variance == "bartlett" and bandwidth is None:
         options = replace(options, bandwidth=default_bandwidth(model.n))
     described = describe(chosen, options.error_model)
-    corrected = variance != "iid" and criterion != "bic"
+    corrected = variance != "iid" and criterion not in ("bic", "lwz")
     notes += described.notes
     if skipped:
         notes.append(
@@ -151,7 +136,11 @@ def find_breaks(
     if n_breaks is None and not chosen.is_exact:
         hidden = overlooked_breaks(model, dates[count], inference.execution())
     limits = limits_that_hide(hidden, least, max_breaks)
-    advice = remedy(hidden, least, max_breaks, model.d) if limits else ""
+    advice = (
+        remedy(hidden, least, max_breaks, model.breaking, model.d == 1 and series.weights is None)
+        if limits
+        else ""
+    )
     if limits:
         notes.append(hidden_note(hidden, limits, advice))
     else:
@@ -161,6 +150,7 @@ def find_breaks(
         doubt = Doubt((), tuple(int(series.index(date)) for date in hidden))
         words = hidden_text(doubt.shown, series.periods, limits, advice)
     notes += persistence_notes(chosen, corrected, 'Use variance="ar" and criterion="auto".')
+    notes += dilution_notes(series, described.details.get("moved", ()))
     settings = {
         "n_breaks": n_breaks,
         "criterion": None if n_breaks is not None else criterion,
@@ -176,10 +166,11 @@ def find_breaks(
         tuple(tuple(int(series.index(date)) for date in each) for each in dates),
         tuple(float(p.residuals @ p.residuals * model.scale**2) for p in partitions),
         tuple(criteria),
-        settings | {"intercept": model.has_intercept, "missing": missing, "rows_used": model.n},
+        settings | model_settings(model, missing),
         tuple(notes),
         described.view,
         verdict_of(count > 0, doubt),
         words,
         tests.pvalues(chosen) if search else (),
+        described.details,
     )

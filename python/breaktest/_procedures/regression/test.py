@@ -8,12 +8,13 @@ from breaktest._data.fitted import is_score_model
 from breaktest._data.series import read_series
 from breaktest._data.stacked import is_panel_call
 from breaktest._numerics.inference import Inference
+from breaktest._numerics.linear.dummies import dilution_notes
 from breaktest._numerics.linear.notes import search_notes
 from breaktest._numerics.regression.options import resolve
 from breaktest._numerics.regression.run import run_test
 from breaktest._numerics.rivals import doubt_about
 from breaktest._results.result import Result, make_result
-from breaktest._results.series_view import describe
+from breaktest._results.series_view import describe, model_settings
 
 from .diagnostics import assumption_notes
 from .end_of_sample import end_of_sample_test
@@ -21,6 +22,7 @@ from .panel import panel_regression_test
 from .scores import score_test
 from .subsamples import check_subsamples
 
+_NOT_COUNTED = "This test does not say how many breaks there are. find_breaks counts them."
 _GIVEN_DATE = (
     "The date was given, so it has no interval. The p-value holds only if it was chosen without "
     "looking at the data."
@@ -75,7 +77,8 @@ def regression_test(
         factors: In a panel, "averages" allows for common shocks through the means over units of
             the breaking regressors. Or the names of the regressors to average.
         n_breaks: Test no break against this many.
-        statistic: "sup_f", "ave_f" or "exp_f"; or "cusum" (D), "standardized_cusum" (H) or
+        statistic: "sup_f", "ave_f" or "exp_f"; "udmax" or "wdmax", against several breaks;
+            "cusum" (D), "standardized_cusum" (H) or
             "at_most_m" (M) of Horváth, Pouliot and Wang (2017); or the classical
             "recursive_cusum", "mosum", "nyblom_hansen" and "chow".
         method: "sieve" (what "auto" means), "wild", "residual", "simulation" or "asymptotic".
@@ -87,7 +90,7 @@ def regression_test(
         ddof: For "iid", the degrees of freedom that a fit loses; by default its number of
             coefficients, or 0 with scores.
         scores: Base D, H or M on regressors times residuals, to see changes in any slope.
-        max_breaks: The m of "at_most_m"; 2.
+        max_breaks: The m of "at_most_m" (2), or the most for "udmax" and "wdmax" (5).
         phi: The norming of the limits of H and M; 1.
         subsamples: Check each regime, and each adjacent pair, by H. By default only for M.
         window: For "mosum", the share or count of observations that it sums; 0.15.
@@ -118,8 +121,9 @@ def regression_test(
         subsamples=subsamples,
         window=window,
         at=at,
+        n_breaks=n_breaks,
     )
-    series = read_series(y, x, data, time, intercept, missing)
+    series = read_series(y, x, data, time, intercept, missing, weights=weights, fixed=fixed)
     run = run_test(series, options, inference)
     options, observed, decision = run.options, run.observed, run.decision
 
@@ -130,12 +134,19 @@ def regression_test(
     if options.at is not None:
         candidates = (replace(candidates[0], interval=None, interval_labels=None),)
         notes = [*series.notes, _GIVEN_DATE]
-    if options.trim:
+    if options.seeks_several:
+        notes.append(_NOT_COUNTED)
+    elif options.trim:
         notes += search_notes(model, path_dates, run.first, run.last, dates[0], True)
     notes += assumption_notes(run.partition, options, decision.reject)
+    notes += dilution_notes(series, described.details.get("moved", ()))
     if options.subsamples and decision.reject:
         details = details | {"subsamples": check_subsamples(series, dates, options, inference)}
-    is_default = (statistic, method, variance) == ("sup_f", "auto", "ar")
+    is_default = (statistic, method, variance) == (
+        "sup_f",
+        "auto",
+        "ar",
+    ) and not options.seeks_several
     return make_result(
         "regression",
         decision,
@@ -143,9 +154,8 @@ def regression_test(
         path=observed.path,
         path_index=series.index(path_dates),
         segments=described.segments,
-        settings=vars(options)
-        | {"intercept": model.has_intercept, "missing": missing, "rows_used": model.n},
-        details=details,
+        settings=vars(options) | model_settings(model, missing),
+        details=details | described.details,
         notes=notes,
         view=described.view,
         doubt=doubt_about(run.partition, decision.reject, inference) if is_default else None,

@@ -1,0 +1,22 @@
+// A caller's scheme for the errors, checked for the kernels.
+#pragma once
+
+#include "breaktest/series.hpp"
+#include "checks.hpp"
+#include "series/job.hpp"
+
+namespace breaktest::detail {
+
+inline SeriesErrors checked_errors(const series::Errors& errors, size_t n) {
+    using series::Scheme;
+    require(errors.scheme >= Scheme::wild && errors.scheme <= Scheme::gaussian, "unknown scheme");
+    if (errors.scheme != Scheme::gaussian) {
+        require(errors.innovations.size == n, "there must be an innovation for each observation");
+        require_finite(errors.innovations, "innovations");
+    }
+    if (errors.ar.size > 0) require_finite(errors.ar, "ar");
+    return {static_cast<SeriesErrors::Scheme>(errors.scheme), errors.innovations.data,
+            errors.ar.data, errors.ar.size};
+}
+
+}  // namespace breaktest::detail
