@@ -7,7 +7,15 @@ import os
 import sys
 from importlib import import_module
 
-FAMILIES = ["detect", "short_panel", "long_panel", "regression", "dating", "files"]
+FAMILIES = [
+    "detect",
+    "short_panel",
+    "long_panel",
+    "regression",
+    "dating",
+    "panel_regression",
+    "files",
+]
 
 # Peers get one thread too. This must precede the import of NumPy.
 os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", POLARS_MAX_THREADS="1")

@@ -53,6 +53,8 @@ add_library(breaktest_core STATIC
   src/limits/sup_f.cpp
   src/long_panel/test.cpp
   src/long_panel/units.cpp
+  src/panel_regression/products.cpp
+  src/panel_regression/search.cpp
   src/random.cpp
   src/series/orthonormal.cpp
   src/series/pairs.cpp
@@ -77,6 +79,7 @@ set(kernels
   src/kernels/limits.cpp
   src/kernels/long_panel.cpp
   src/kernels/pairs.cpp
+  src/kernels/panel_regression.cpp
   src/kernels/series.cpp
   src/kernels/short_panel.cpp)
 

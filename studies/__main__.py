@@ -18,6 +18,7 @@ NAMES = [
     "short_panels",
     "autoregressions",
     "regressions",
+    "panel_regressions",
     "long_panels",
 ]
 
@@ -38,8 +39,9 @@ def main() -> None:
         for name in given.names or NAMES:
             print(f"Running {name}", flush=True)
             lab = Lab(executor, given.checkpoints / f"{name}.jsonl", given.scale, given.docs)
-            for section, text in import_module(f"studies.{name}").sections(lab):
-                fill(given.docs / "calibration.md", section, text)
+            study = import_module(f"studies.{name}")
+            for section, text in study.sections(lab):
+                fill(given.docs / getattr(study, "PAGE", "calibration.md"), section, text)
 
 
 if __name__ == "__main__":

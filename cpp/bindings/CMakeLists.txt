@@ -8,6 +8,7 @@ pybind11_add_module(_core NO_EXTRAS
   limits.cpp
   long_panel.cpp
   module.cpp
+  panel_regression.cpp
   resampling.cpp
   rivals.cpp
   series.cpp

@@ -257,6 +257,29 @@ def examine_detect_model(
 ) -> dict[str, object]: ...
 def best_steps(y: Floats, penalty: float, /) -> tuple[list[int], float]: ...
 
+class PanelProducts:
+    def __init__(
+        self, columns: list[Floats], local: int, stable: int, breaking: int, fixed: int, /
+    ) -> None: ...
+    def fit(
+        self, partitions: list[list[int]], execution: Execution, /
+    ) -> tuple[Floats, Floats]: ...
+    def by_unit(self, spans: list[tuple[int, int]], /) -> Floats: ...
+    def search(
+        self,
+        first: int,
+        inner: int,
+        last: int,
+        max_breaks: int,
+        budget: float,
+        execution: Execution,
+        /,
+    ) -> tuple[list[list[int]], list[bool]]: ...
+
+def flip_panel_scores(
+    scores: Floats, spans: list[tuple[int, int]], weights: Floats, resampling: Resampling, /
+) -> Floats: ...
+
 class Rival:
     trend: bool
     drift: bool

@@ -1,0 +1,1 @@
+"""Panel regressions with common slopes and common dates."""
