@@ -9,7 +9,8 @@
 #' @param trim The shortest regime, as a share or a count. A pair is for the first and the last
 #'   regime; those between take the smaller.
 #' @param criterion `"sequential"` tests l against l + 1 breaks from l = 0; `"auto"` starts from
-#'   the breaks that are beyond doubt; `"bic"` presumes independent errors.
+#'   the breaks that are beyond doubt; `"bic"` and `"lwz"` (Liu, Wu and Zidek) presume
+#'   independent errors.
 #' @param variance `"ar"`, `"iid"` or `"bartlett"`.
 #' @param n_resamples The most replicates in one test; by default enough for its level.
 #' @param alpha The level of each sequential test.
@@ -22,10 +23,13 @@
 find_breaks <- function(y, x = NULL, data = NULL, time = NULL, n_breaks = NULL, max_breaks = 5,
                         trim = 0.15, criterion = "auto", intercept = NULL, variance = "ar",
                         bandwidth = NULL, order = NULL, n_resamples = NULL, alpha = 0.05,
-                        seed = NULL, workers = NULL, missing = "raise", progress = NULL) {
+                        seed = NULL, workers = NULL, missing = "raise", progress = NULL,
+                        fixed = NULL, weights = NULL, unit = NULL, effects = NULL, factors = NULL) {
   name <- describe(substitute(y))
-  input <- read_series(y, x, data, time, name, missing)
-  options <- caller_options(series_arguments)
+  weights <- weights_in(substitute(weights), if (is.null(data) && is_table(x)) x else data, weights)
+  roles <- mget(role_arguments)
+  input <- read_series(y, x, data, time, name, missing, roles)
+  options <- caller_options(c(series_arguments, role_arguments))
   run("find_breaks", input, options, name)
 }
 

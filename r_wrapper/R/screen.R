@@ -27,7 +27,7 @@ screen <- function(data, test, by = NULL, alpha = 0.05, fdr = "bh", n_resamples 
   more <- list(...)
   if (length(more) > sum(nzchar(names(more)))) abort("Give each option of the test by its name.")
   is_panel <- grepl("panel", test)
-  about_data <- names(more) %in% if (is_panel) panel_arguments else series_columns
+  about_data <- names(more) %in% data_options(test, is_panel)
   columns <- more[about_data]
   parts <- split_inputs(data, by, columns, is_panel)
   inputs <- lapply(parts, function(part) {
@@ -44,7 +44,10 @@ screen <- function(data, test, by = NULL, alpha = 0.05, fdr = "bh", n_resamples 
   screening_frame(found, inputs)
 }
 
-series_columns <- c("value", "y", "formula", "x", "time")
+data_options <- function(test, is_panel) {
+  if (is_panel) return(panel_arguments)
+  c("value", "y", "formula", "x", "time", if (grepl("^regression", test)) role_arguments)
+}
 
 test_name <- function(test) {
   tests <- paste0(c("short_panel", "long_panel", "regression", "autoregression"), "_test")
@@ -92,22 +95,26 @@ split_columns <- function(data, columns) {
   if (is.null(time) && !is_number(values[[1]])) columns$time <- names(values)[1]
   if (is.null(time)) time <- find_time(columns[["time"]], data)
   if (is.null(time)) require_time_order(data, chosen)
-  shared <- c(columns[["x"]], if (is.character(columns[["time"]])) columns[["time"]])
+  shared <- c(columns[["x"]], unlist(Filter(is_name, columns[c("time", "weights", "unit")])))
   tested <- if (is.null(chosen)) values[!names(values) %in% shared] else pick(data, chosen, "value")
-  lapply(tested, function(y) structure(list(y = list(y = y), x = x, time = time), class = "column"))
+  common <- with_roles(list(x = x, time = time), columns, data, FALSE)
+  lapply(tested, function(y) structure(c(list(y = list(y = y)), common), class = "column"))
 }
 
 read_part <- function(part, columns, is_panel, test, missing) {
   given <- function(name) columns[[name]]
   if (is_panel) return(do.call(read_panel, c(list(part), lapply(panel_arguments[-1], given))))
+  roles <- if (grepl("^regression", test)) {
+    c(lapply(stats::setNames(nm = role_arguments), given), takes_glm = TRUE)
+  }
   input <- if (inherits(part, "column")) {
     pack_series(part)
   } else if (!is.null(response_of(columns))) {
-    read_series(response_of(columns), given("x"), part, given("time"), missing = missing)
+    read_series(response_of(columns), given("x"), part, given("time"), "y", missing, roles)
   } else {
     time <- find_time(given("time"), part)
     if (is.data.frame(part) && is.character(given("time"))) part[given("time")] <- NULL
-    read_series(part, given("x"), NULL, time, missing = missing)
+    read_series(part, given("x"), NULL, time, "y", missing, roles)
   }
   if (grepl("autoregression", test)) input$options$intercept <- NULL
   input

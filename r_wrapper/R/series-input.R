@@ -1,23 +1,27 @@
 # One series and its regressors. Data pass one way: containers.R reads them, times.R matches and
 # orders their rows, formula.R evaluates a formula, and Python settles the missing values.
 
-read_series <- function(y, x, data, time, name = "y", missing = "raise") {
+# `roles` holds the weights, unit, fixed and factors of a function that takes them.
+read_series <- function(y, x, data, time, name = "y", missing = "raise", roles = NULL) {
   if (inherits(y, "formula") && is.null(data) && is_table(x)) {
-    return(read_series(y, NULL, x, time, name, missing))
+    return(read_series(y, NULL, x, time, name, missing, roles))
   }
   if (is_model(y) && !is.null(x)) {
     abort("A formula or fitted model names its own regressors. Remove x.")
   }
+  spared <- unlist(Filter(is_name, list(time, roles$weights, roles$unit)))
   series <- if (is_fit(y)) {
-    from_fit(y, time)
+    from_fit(y, time, roles)
+  } else if (!is.null(roles$unit)) {
+    from_stacked(y, x, data, time, name, missing, spared)
   } else if (inherits(y, "formula")) {
-    from_formula(y, data, time, missing)
+    from_formula(y, data, time, missing, spared)
   } else if (!is.null(data)) {
     from_columns(y, x, data, time)
   } else {
     from_values(y, x, time, name, missing)
   }
-  pack_series(series)
+  pack_series(with_roles(series, roles, data, is.null(time), missing))
 }
 
 is_model <- function(y) inherits(y, "formula") || is_fit(y)
@@ -26,6 +30,8 @@ is_fit <- function(y) is.object(y) && (isS4(y) || is.list(y)) && !is.data.frame(
 
 pack_series <- function(series) {
   columns <- lapply(c(series$y, series$x), plain)
+  beside <- length(columns) + seq_along(series$beside)
+  columns <- c(columns, do.call(c, unname(series$beside)))
   columns <- c(columns, if (!is.null(series$time)) list(time = as_time(series$time)))
   names(columns) <- make.unique(names(columns))
   odd <- which(lengths(columns) != length(columns[[1]]))[1]
@@ -34,9 +40,16 @@ pack_series <- function(series) {
   }
   options <- c(list(data = pack_frame(columns)), series$options)
   if (!is.null(series$time)) options$time <- names(columns)[length(columns)]
-  if (length(series$x) > 0) options$x <- as.list(names(columns)[1 + seq_along(series$x)])
+  regressors <- names(columns)[1 + seq_along(series$x)]
+  if (length(regressors) > 0) options$x <- as.list(regressors)
+  options[names(series$beside)] <- names(columns)[beside]
+  for (role in names(series$chosen)) {
+    options[[role]] <- pack_regressors(series$chosen[[role]], role, regressors, series$terms)
+  }
+  response <- names(columns)[1]
+  if (!is.null(series$generalised)) response <- c(series$generalised, rows = response)
   list(
-    arguments = list(names(columns)[1]), options = options, time = list(series$time),
+    arguments = list(response), options = options, time = list(series$time),
     model = series$model, inputs = series$inputs
   )
 }
@@ -54,14 +67,18 @@ from_columns <- function(y, x, data, time) {
   list(y = pick(data, y, "y"), x = pick(data, x, "x"), time = find_time(time, data))
 }
 
-from_design <- function(frame, design, time) {
+response_less_offset <- function(frame) {
   y <- stats::model.response(frame)
-  if (!is.null(stats::model.offset(frame))) y <- y - stats::model.offset(frame)
+  if (is.null(stats::model.offset(frame))) y else y - stats::model.offset(frame)
+}
+
+from_design <- function(frame, design, time, y = response_less_offset(frame)) {
   constant <- attr(design, "assign") == 0
   terms <- attr(frame, "terms")
   list(
     y = one_column(y, names(frame)[1]),
     x = as_columns(design[, !constant, drop = FALSE]),
+    terms = attr(terms, "term.labels")[attr(design, "assign")],
     time = time,
     options = list(intercept = any(constant)),
     model = list(
@@ -84,13 +101,13 @@ from_model <- function(model, data, time, missing, failure) {
   })
 }
 
-from_formula <- function(formula, data, time, missing) {
+from_formula <- function(formula, data, time, missing, spared = NULL) {
   if (length(formula) != 3) abort("The formula needs a left side, as in y ~ x.")
   failure <- "The formula cannot be used: "
   columns <- columns_of(data)
-  # A dot stands for every column but the times.
+  # A dot stands for every column but the times, units and weights.
   terms <- tryCatch(
-    stats::terms(formula, data = columns[setdiff(names(columns), if (is_name(time)) time)]),
+    stats::terms(formula, data = columns[setdiff(names(columns), spared)]),
     error = function(error) abort(failure, conditionMessage(error))
   )
   from_model(list(terms = terms), data, time, missing, failure)

@@ -7,11 +7,13 @@ series_arguments <- c("y", "x", "data", "time")
 #' @inheritParams short_panel_test
 #' @param y A formula, a model fitted by [lm()], a vector, a `ts` or `zoo` series, or the name of
 #'   a column of `data`. A formula is evaluated in time order, and series are matched by time.
+#'   `regression_test` also takes a [glm()] fit, which it tests by its scores.
 #' @param x Regressors with a row per observation, or names of columns. `NULL` tests the mean.
 #' @param data A data frame, or a multivariate `ts` or `zoo` object.
 #' @param time The name of a column, or the labels themselves. A `ts` or `zoo` brings its own.
 #' @param statistic `"sup_f"`, `"ave_f"`, `"exp_f"`, `"cusum"`, `"standardized_cusum"`,
-#'   `"at_most_m"`, `"recursive_cusum"`, `"mosum"`, `"nyblom_hansen"` or `"chow"`.
+#'   `"at_most_m"`, `"recursive_cusum"`, `"mosum"`, `"nyblom_hansen"` or `"chow"`; `"udmax"` or
+#'   `"wdmax"`, against up to `max_breaks`; or `"end_of_sample"`, for the last few observations.
 #' @param method `"sieve"` (what `"auto"` means), `"wild"`, `"residual"`, `"simulation"` or
 #'   `"asymptotic"`.
 #' @param intercept Whether to add one. By default yes, unless a formula or fit says otherwise.
@@ -21,12 +23,22 @@ series_arguments <- c("y", "x", "data", "time")
 #' @param order The order of the errors' autoregression; by default chosen from the data.
 #' @param ddof The degrees of freedom that a fit loses.
 #' @param scores Sum regressors times residuals, to see changes in any slope.
-#' @param max_breaks The m of `"at_most_m"`.
+#' @param max_breaks The most breaks, for `"at_most_m"`, `"udmax"` and `"wdmax"`.
 #' @param phi The norming of the limits of `"standardized_cusum"` and `"at_most_m"`.
 #' @param subsamples Check each regime, and each adjacent pair.
 #' @param window For `"mosum"`, the share or count of observations that it sums; by default 0.15.
-#' @param at For `"chow"`, the last period before the break: its label, `c(year, period)` in a
-#'   `ts`, or without labels its position.
+#' @param at For `"chow"` and `"end_of_sample"`, the last period before the break: its label,
+#'   `c(year, period)` in a `ts`, or without labels its position.
+#' @param missing `"raise"`; `"drop"` to leave out incomplete rows; or with `unit`, `"available"`
+#'   for an unbalanced panel.
+#' @param fixed Regressors whose coefficients do not break: names of columns or terms, or column
+#'   numbers of `x` counted from 1. `"intercept"` names the intercept.
+#' @param weights Those of weighted least squares, as in [lm()], or the name of their column.
+#' @param unit For a panel regression, the name of the column of units, or the labels themselves.
+#' @param effects Each unit's intercept is `"stable"` (the default) or `"breaking"`.
+#' @param factors `"averages"` allows for common shocks through the means over units of the
+#'   breaking regressors. Or the names of the regressors to average.
+#' @param n_breaks Test no break against this many.
 #' @return A [breaktest_result].
 #' @examplesIf breaktest_available()
 #' regression_test(Nile, seed = 1)
@@ -37,11 +49,15 @@ regression_test <- function(y, x = NULL, data = NULL, time = NULL, statistic = "
                             bandwidth = NULL, order = NULL, ddof = NULL, scores = FALSE,
                             max_breaks = NULL, phi = NULL, subsamples = NULL, window = NULL,
                             at = NULL, n_resamples = 9999, alpha = 0.05, seed = NULL,
-                            workers = NULL, missing = "raise", progress = NULL) {
+                            workers = NULL, missing = "raise", progress = NULL, fixed = NULL,
+                            weights = NULL, unit = NULL, effects = NULL, factors = NULL,
+                            n_breaks = NULL) {
   name <- describe(substitute(y))
-  input <- read_series(y, x, data, time, name, missing)
+  weights <- weights_in(substitute(weights), if (is.null(data) && is_table(x)) x else data, weights)
+  roles <- c(mget(role_arguments), takes_glm = TRUE)
+  input <- read_series(y, x, data, time, name, missing, roles)
   at <- time_key(at, input$time[[1]])
-  options <- caller_options(series_arguments)
+  options <- caller_options(c(series_arguments, role_arguments))
   run("regression_test", input, options, name)
 }
 
@@ -50,6 +66,7 @@ regression_test <- function(y, x = NULL, data = NULL, time = NULL, statistic = "
 #' Asks whether the way a series depends on its own past changed.
 #'
 #' @inheritParams regression_test
+#' @param missing `"raise"`, or `"drop"` to leave out incomplete rows.
 #' @param y A vector, a `ts` or `zoo` series, or the name of a column of `data`.
 #' @param statistic `"trimmed"`, `"max"` or `"weighted"`.
 #' @param method `"wild"`, or for a persistent series `"sieve"` (`"auto"` chooses); `"residual"`,

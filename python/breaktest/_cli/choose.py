@@ -126,13 +126,14 @@ def choose_series(chooser: Chooser, given: dict[str, Any]) -> dict[str, Any]:
         raise InputError("formula= names its own columns. Remove value= and x=.")
     x = chooser.take_all(given.get("x"), "x")
     value, time = chooser.take(given["value"], "value"), chooser.take(given["time"], "time")
+    roles = {name: chooser.take(given.get(name), name) for name in ("weights", "unit")}
     time = time or chooser.find_time()
     if value is None and not formula:
         value = chooser.take_only(chooser.numeric() or chooser.answers(), "value", "the values")
     text = [name for name in chooser.free if chooser.frame[name].dtype == pl.String]
     if time is None and not formula and len(text) == 1 and chooser.frame[text[0]].is_unique().all():
         time = text[0]
-    return {"formula": formula, "value": value, "x": x or None, "time": time}
+    return {"formula": formula, "value": value, "x": x or None, "time": time} | roles
 
 
 def choose_panel(chooser: Chooser, given: dict[str, Any]) -> dict[str, Any]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from breaktest._numerics import statistics
-from breaktest._numerics.statistics import Family, one_of
+from breaktest._numerics.statistics import Family, Statistic, one_of
 
 Flags = dict[str, dict[str, Any]]
 
@@ -33,15 +33,16 @@ def _columns(help: str) -> dict[str, Any]:
     return _text(help, "COLUMN", nargs="+", action="extend")
 
 
-def _of_family(family: Family[Any], flags: Flags) -> Flags:
+def _of_family(family: Family[Any], flags: Flags, *more: Statistic) -> Flags:
     """--statistic and --method, then `flags`, with the statistics that take each."""
-    first, *others = (f"{row.name} ({row.words})" for row in family.rows.values())
+    every = [*family.rows.values(), *more]
+    first, *others = (f"{row.name} ({row.words})" for row in every)
     described = {
         "statistic": _text(one_of([f"{first[:-1]}; default)", *others])),
         "method": _text(one_of(["auto (default)", *family.methods[1:]])),
     }
     for name, details in flags.items():
-        text, rows = details["help"], family.taking(name)
+        text, rows = details["help"], [row for row in every if name in row.options]
         if rows:
             defaults = {row.options[name] for row in rows}
             default = defaults.pop() if len(defaults) == 1 else None
@@ -68,7 +69,7 @@ SHARED: Flags = {
     "alpha": _real("the level (0.05)"),
     "seed": _whole("repeats a run"),
     "workers": _whole("threads (all usable CPUs)"),
-    "missing": _text("raise (default) or drop; for a short panel also available", "HOW"),
+    "missing": _text("raise (default) or drop; available for a short panel or with --unit", "HOW"),
     "progress": _either("show a bar (after a second, in a terminal)"),
 }
 _TIME = _text("the periods", "COLUMN")
@@ -83,11 +84,23 @@ _SERIES: Flags = {"value": _text("the series to test", "COLUMN"), "time": _TIME}
 _REGRESSION: Flags = _SERIES | {
     "x": _columns("regressors; without them, the mean is tested"),
     "formula": _text("instead of --value and --x, such as 'ret ~ mkt + smb'", "TEXT"),
+    "weights": _text("those of weighted least squares", "COLUMN"),
+    "unit": _text("the units of a panel regression; never guessed", "COLUMN"),
+}
+_MODEL: Flags = {
+    "fixed": _text("regressors or terms that do not break, or intercept", nargs="+", action="extend"),
+    "effects": _text("with --unit, each unit's intercept is stable (default) or breaking"),
+    "factors": _text(
+        "with --unit: averages, or the regressors to average, to allow for common shocks",
+        nargs="+",
+        action="extend",
+    ),
 }
 _INTERCEPT = _either("fit an intercept (yes)")
 _TRIM = _text("share or count kept clear at each end, or two", "X", nargs="+", type=float)
 _ORDER = _whole("autoregressive order (chosen from the data)")
 _BANDWIDTH = _real("the kernel's window")
+_END_OF_SAMPLE = Statistic("end_of_sample", "the last few observations", {"at": None})
 _DDOF = _whole("degrees of freedom that a fit loses")
 
 
@@ -157,6 +170,8 @@ COMMANDS = {
         _of_family(
             statistics.REGRESSION,
             {
+                **_MODEL,
+                "n_breaks": _whole("test no break against this many"),
                 "intercept": _INTERCEPT,
                 "trim": _TRIM,
                 "variance": _text("ar (default), iid, bartlett or garch"),
@@ -170,6 +185,7 @@ COMMANDS = {
                 "window": _real("the share or count that is summed"),
                 "at": _text("the last period before the break", "PERIOD"),
             },
+            _END_OF_SAMPLE,
         ),
     ),
     "autoregression": Command(
@@ -195,6 +211,7 @@ COMMANDS = {
         "rates.csv --trim 15 --plot breaks.png",
         _REGRESSION,
         {
+            **_MODEL,
             "n_breaks": _whole("the number of breaks, if known"),
             "max_breaks": _whole("the most to consider (5)"),
             "trim": _text(
@@ -203,7 +220,7 @@ COMMANDS = {
                 nargs="+",
                 type=float,
             ),
-            "criterion": _text("chooses their number: auto (default), sequential or bic"),
+            "criterion": _text("chooses their number: auto (default), sequential, bic or lwz"),
             "intercept": _INTERCEPT,
             "variance": _text("ar (default), iid or bartlett"),
             "bandwidth": _BANDWIDTH,
@@ -229,7 +246,8 @@ SCREEN = Command(
     "sales.csv --by store --value sales --output breaks.csv",
     {"by": _columns("tells the groups apart; without it, each column is a series")}
     | _REGRESSION
-    | _WEIGHTED_PANEL,
+    | _WEIGHTED_PANEL
+    | {"weights": _text("a regression's weights, or a short panel's exposures", "COLUMN")},
     {
         "test": _text("regression (default), detect, autoregression, short_panel or long_panel"),
         "fdr": _text("bh (default), or by for any dependence among the series"),

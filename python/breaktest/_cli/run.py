@@ -2,9 +2,11 @@
 
 import dataclasses
 import json
+import re
 import shlex
 import sys
 from argparse import Namespace
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
@@ -30,9 +32,10 @@ def run_command(arguments: Namespace) -> None:
     if targets:
         import_extra("matplotlib", "plot")
     reading, options = (only_given(given, names) for names in (READING, command.options | SHARED))
-    frame, columns = load(source, reading, "unit" in command.columns, given)
-    data, data_options = as_arguments(frame, columns)
-    result = load_procedure(command.function)(data, **data_options, **in_python(options))
+    is_panel = "time_axis" in command.columns
+    frame, columns = load(source, reading, is_panel, given)
+    data, data_options = as_arguments(frame, columns, is_panel)
+    result = load_procedure(command.function)(data, **data_options, **in_python(options, frame.columns))
 
     document = result._document()
     document = dataclasses.replace(document, notes=tuple(map(in_flag_terms, document.notes)))
@@ -79,15 +82,15 @@ def load(
     )
 
 
-def as_arguments(frame: Any, columns: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
+def as_arguments(frame: Any, columns: dict[str, Any], is_panel: bool) -> tuple[Any, dict[str, Any]]:
     """A function's first argument, and the options that describe its data."""
     options = dict(columns)
-    if "formula" in options or (isinstance(options.get("value"), str) and "unit" not in options):
+    if "formula" in options or (isinstance(options.get("value"), str) and not is_panel):
         return options.pop("formula", None) or options.pop("value"), options | {"data": frame}
     return frame, options
 
 
-def in_python(options: dict[str, Any]) -> dict[str, Any]:
+def in_python(options: dict[str, Any], columns: Collection[str] = ()) -> dict[str, Any]:
     converted = {"rng" if name == "seed" else name: value for name, value in options.items()}
     if isinstance(trim := converted.get("trim"), list) and len(trim) == 1:
         converted["trim"] = trim[0]
@@ -95,11 +98,20 @@ def in_python(options: dict[str, Any]) -> dict[str, Any]:
         converted["block_length"] = int(converted["block_length"])
     for name in converted.keys() & {"season", "changes"}:
         converted[name] = [part for word in converted[name] for part in word.split(",")]
+    for name in converted.keys() & {"fixed", "factors"}:
+        converted[name] = [part for word in converted[name] for part in _terms(word, columns)]
+    if converted.get("factors") == ["averages"]:
+        converted["factors"] = "averages"
     if "season" in converted:
         converted["season"] = _season(converted["season"])
     if converted.get("transform") == "none":
         converted["transform"] = None
     return converted
+
+
+def _terms(word: str, columns: Collection[str]) -> list[str]:
+    """Commas separate names, unless they belong to a column's name or to a term's arguments."""
+    return [word] if word in columns else re.split(r",(?![^(]*\))", word)
 
 
 def _season(words: list[str]) -> Any:

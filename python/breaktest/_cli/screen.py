@@ -22,12 +22,12 @@ from .run import choices_text, in_python, only_given, source_name
 def run_screen(arguments: Namespace) -> None:
     given, source = vars(arguments), source_name(arguments.file)
     check_targets({} if arguments.output is None else {"--output": arguments.output}, source)
-    options: dict[str, Any] = {"test": "regression"} | in_python(
-        only_given(given, SCREEN.options | SHARED)
-    )
-    is_panel = "y" not in Procedure.of(options["test"], {}).parameters
+    options: dict[str, Any] = {"test": "regression"} | only_given(given, SCREEN.options | SHARED)
+    parameters = Procedure.of(options["test"], {}).parameters
+    is_panel = "y" not in parameters
     for applies, condition, names in [
-        (is_panel, "a panel test", ("unit", "time_axis", "weights")),
+        (is_panel, "a panel test", ("time_axis",)),
+        (is_panel or "fixed" in parameters, "a panel test or a regression", ("unit", "weights")),
         (not is_panel, "a test of a series", ("x", "formula")),
     ]:
         checks.only_with(applies, condition, **only_given(given, names))
@@ -36,7 +36,7 @@ def run_screen(arguments: Namespace) -> None:
     chooser = Chooser(frame)
     columns = _choose(chooser, given, is_panel)
     vars(chooser.frame)["notes"] = vars(frame)["notes"]
-    result = screen(chooser.frame, **only_given(columns, columns), **options)
+    result = screen(chooser.frame, **only_given(columns, columns), **in_python(options, frame.columns))
 
     rows = [
         replace(
@@ -80,7 +80,8 @@ def _choose(chooser: Chooser, given: dict[str, Any], is_panel: bool) -> dict[str
 
 def _choose_wide(chooser: Chooser, given: dict[str, Any]) -> dict[str, Any]:
     x, values = (chooser.take_all(given[name], name) for name in ("x", "value"))
+    weights = chooser.take(given["weights"], "weights")
     time = chooser.take(given["time"], "time") or chooser.find_time()
-    if given["formula"] or (time and chooser.frame[time].n_unique() <= len(chooser.frame) / 2):
+    if given["formula"] or given["unit"] or (time and chooser.frame[time].n_unique() <= len(chooser.frame) / 2):
         raise InputError("Name the column that tells the series apart, with by=.")
-    return {"value": values or chooser.free, "x": x or None, "time": time}
+    return {"value": values or chooser.free, "x": x or None, "time": time, "weights": weights}

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from breaktest._data.generalised import GeneralisedFit, named_family
 from breaktest._data.labels import Labels
 from breaktest._data.table import Column, LabelledArray, Source
 from breaktest._workflows.many.procedure import Input
@@ -46,6 +47,8 @@ _FORMS: dict[str, Callable[..., Any]] = {
     "text": _text,
     "frame": _frame,
     "matrix": _matrix,
+    "family": named_family,
+    "generalised": GeneralisedFit,
     "input": lambda arguments=(), options=(), error=None: Input(
         tuple(arguments), dict(options), error
     ),

@@ -1,0 +1,80 @@
+"""A generalised linear model as weighted least squares (McCullagh and Nelder 1989, section 2.5).
+
+In the working regression, regressors times weighted residuals are the model's scores, and the
+weighted products of the regressors are its information.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from breaktest._base.types import Flags, Floats
+from breaktest._data.generalised import Family
+from breaktest._data.series import Series
+
+_MOST_STEPS, _MOST_HALVINGS = 40, 30
+_SETTLED = 1e-9  # a last step of the linear predictor, as a share of the largest working response
+_LEAST_WEIGHT = 1e-12  # of the largest; it keeps a mean at the edge of its range in the design
+
+
+@dataclass(frozen=True)
+class Generalised:
+    series: Series
+    """With the response itself, and the prior weights."""
+    family: Family
+    offset: Floats
+
+    def working(self, predictor: Floats) -> Series:
+        mean, slope = self.family.mean(predictor), self.family.slope(predictor)
+        weights = self.series.weights * slope**2 / self.family.variance(mean)
+        response = predictor - self.offset + (self.series.y - mean) / slope
+        return replace(self.series, y=response, weights=weights)
+
+    def is_valid(self, predictor: Floats) -> bool:
+        with np.errstate(all="ignore"):
+            working = self.working(predictor)
+        assert working.weights is not None
+        return bool(np.isfinite(working.y + working.weights).all() and working.weights.min() > 0)
+
+    def refit(self, predictor: Floats, dates: Sequence[int]) -> tuple[Floats, Flags]:
+        """The linear predictor with breaks at `dates`, by Fisher scoring from one without; and
+        where it failed to settle, as in a regime whose counts are all zero."""
+        basis = _basis(self.series, dates)
+        for _ in range(_MOST_STEPS):
+            working = self.working(predictor)
+            assert working.weights is not None
+            roots = np.sqrt(np.maximum(working.weights / working.weights.max(), _LEAST_WEIGHT))
+            rest = working.y - (predictor - self.offset)
+            step = basis @ np.linalg.lstsq(basis * roots[:, None], rest * roots, rcond=None)[0]
+            size = np.abs(working.y).max()
+            if np.abs(step).max() <= _SETTLED * size:
+                break
+            shares = (0.5**i for i in range(_MOST_HALVINGS))
+            share = next((s for s in shares if self._improves(predictor, s * step)), 0.0)
+            predictor = predictor + share * step
+        return predictor, np.abs(step) > np.sqrt(_SETTLED) * size
+
+    def _improves(self, predictor: Floats, step: Floats) -> bool:
+        """Whether the quasi-likelihood rises, by Simpson's rule on its slope along the step."""
+        gain = 0.0
+        for share, factor in (0, 1), (0.5, 4), (1, 1):
+            if not self.is_valid(here := predictor + share * step):
+                return False
+            working = self.working(here)
+            gain += factor * (working.weights * (working.y - here + self.offset)) @ step
+        return gain >= 0
+
+
+def _basis(series: Series, dates: Sequence[int]) -> Floats:
+    """Orthonormal columns for the fixed regressors, and for the others in each regime."""
+    n = len(series.y)
+    columns = np.vstack([series.x, np.ones((int(series.intercept), n))])
+    breaks = np.ones(len(columns), bool)
+    breaks[list(series.fixed.regressors)] = False
+    breaks[len(series.x) :] = not series.fixed.intercept
+    later = [columns[breaks] * (np.arange(n) >= date) for date in dates]
+    design = np.vstack([columns, *later]).T
+    design /= np.maximum(np.abs(design).max(axis=0), np.finfo(float).tiny)
+    left, values, _ = np.linalg.svd(design, full_matrices=False)
+    return left[:, values > 1e-13 * values[0]]
