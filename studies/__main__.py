@@ -20,6 +20,7 @@ NAMES = [
     "regressions",
     "panel_regressions",
     "long_panels",
+    "fitted_models",
 ]
 
 

@@ -2,8 +2,9 @@
 
 role_arguments <- c("fixed", "weights", "unit", "factors")
 
-# As in lm(), a bare name is looked for in the data first.
+# As in lm(), a bare name is looked for in the data first. `otherwise` is evaluated only if needed.
 weights_in <- function(code, data, otherwise) {
+  if (is.name(code) && as.character(code) %in% colnames(data)) return(as.character(code))
   if (!any(all.vars(code) %in% colnames(data))) return(otherwise)
   eval(code, columns_of(data), parent.frame(2))
 }

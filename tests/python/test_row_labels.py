@@ -81,7 +81,7 @@ FIRM_YEAR = pd.MultiIndex.from_product([list("abc"), range(1990, 2020)], names=[
             "more than once",
         ),
         ((sm.OLS(ROWS.y, ROWS.x).fit_regularized(alpha=0.5),), {}, "penalised"),
-        ((sm.Poisson(ROWS.y.abs().round(), ROWS.x).fit(disp=0),), {}, "not a linear"),
+        ((sm.RLM(ROWS.y, ROWS.x).fit(),), {}, "neither a least-squares"),
         ((IV2SLS(ROWS.y, ROWS[["x"]], ROWS[["x"]] ** 3).fit(),), {}, "instruments"),
         ((["1,5", "2.25"] * 20,), {}, "decimal points and commas"),
     ],

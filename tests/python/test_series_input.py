@@ -143,7 +143,7 @@ def test_dates_where_a_dummy_is_constant_are_skipped(rng):
         (("ret ~ mtk",), {"data": FRAME}, "Did you mean 'mkt'"),
         (("ret ~ (mkt",), {"data": FRAME}, "formula"),
         (("ret ~ mkt",), {}, "data="),
-        ((sm.WLS(Y, X).fit(),), {}, "OLS"),
+        ((sm.GLS(Y, X).fit(),), {}, "OLS"),
         ((Y,), {"time": np.arange(100) // 2}, "more than once"),
     ],
 )

@@ -71,8 +71,6 @@ test_that("a fit is tested only as it was fitted", {
   fit <- lm(flow ~ 1)
   flow <- ts(rev(Nile), start = 1)
   expect_equal(regression_test(fit)$breaks$last_before, 28)
-  refused(figure(lm(y ~ x, rows, weights = w)), "sqrt\\(w\\)")
-  refused(figure(glm(y ~ x, data = rows)), "glm.*least squares")
   refused(figure(nls(y ~ a * x, rows, list(a = 1))), "nls.*least squares")
 })
 

@@ -96,6 +96,6 @@ test_that("bad input gets a message in R's terms", {
   refused(regression_test(Nile, statistic = "supf"), "sup_f")
   refused(regression_test(Nile, scores = "yes"), "TRUE or FALSE")
   refused(regression_test(mpg ~ nothing, mtcars), "nothing")
-  refused(regression_test(glm(am ~ wt, binomial, mtcars)), "lm")
+  refused(find_breaks(glm(am ~ wt, binomial, mtcars)), "lm")
   refused(regression_test(mpg ~ wt + I(2 * wt), mtcars), "collinear")
 })
