@@ -4,6 +4,7 @@
 #' history was, and returns the monitor that has seen them.
 #'
 #' @inheritParams regression_test
+#' @param missing `"raise"`, or `"drop"` to leave out incomplete rows.
 #' @param statistic `"cusum"` sums all new residuals, and `"mosum"` a moving window of them.
 #' @param window For `"mosum"`: a share of the history, up to 1, or a count; by default 0.25.
 #' @param variance `"ar"` or `"iid"`.

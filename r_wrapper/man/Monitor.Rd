@@ -29,7 +29,8 @@ Monitor(
 }
 \arguments{
 \item{y}{A formula, a model fitted by \code{\link[=lm]{lm()}}, a vector, a \code{ts} or \code{zoo} series, or the name of
-a column of \code{data}. A formula is evaluated in time order, and series are matched by time.}
+a column of \code{data}. A formula is evaluated in time order, and series are matched by time.
+\code{regression_test} also takes a \code{\link[=glm]{glm()}} fit, which it tests by its scores.}
 
 \item{x}{Regressors, as for \code{\link[=regression_test]{regression_test()}}. For \code{print()} and \code{plot()}, a monitor.}
 
@@ -49,8 +50,7 @@ a column of \code{data}. A formula is evaluated in time order, and series are ma
 
 \item{critical_value}{Sets the boundary in place of \code{alpha}, on the scale of strucchange's.}
 
-\item{missing}{\code{"raise"}, or \code{"drop"} to leave out incomplete units or rows. A short panel can
-keep incomplete units with \code{"available"}.}
+\item{missing}{\code{"raise"}, or \code{"drop"} to leave out incomplete rows.}
 
 \item{object}{A monitor.}
 

@@ -57,8 +57,7 @@ generator, so \code{\link[=set.seed]{set.seed()}} makes a run repeatable.}
 
 \item{workers}{Threads; by default all usable CPUs, if the job is large enough to gain.}
 
-\item{missing}{\code{"raise"}, or \code{"drop"} to leave out incomplete units or rows. A short panel can
-keep incomplete units with \code{"available"}.}
+\item{missing}{\code{"raise"}, or \code{"drop"} to leave out incomplete rows.}
 
 \item{progress}{Whether to show a bar; by default after a second, in a terminal.}
 }

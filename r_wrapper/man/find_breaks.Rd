@@ -22,12 +22,18 @@ find_breaks(
   seed = NULL,
   workers = NULL,
   missing = "raise",
-  progress = NULL
+  progress = NULL,
+  fixed = NULL,
+  weights = NULL,
+  unit = NULL,
+  effects = NULL,
+  factors = NULL
 )
 }
 \arguments{
 \item{y}{A formula, a model fitted by \code{\link[=lm]{lm()}}, a vector, a \code{ts} or \code{zoo} series, or the name of
-a column of \code{data}. A formula is evaluated in time order, and series are matched by time.}
+a column of \code{data}. A formula is evaluated in time order, and series are matched by time.
+\code{regression_test} also takes a \code{\link[=glm]{glm()}} fit, which it tests by its scores.}
 
 \item{x}{Regressors with a row per observation, or names of columns. \code{NULL} tests the mean.}
 
@@ -43,7 +49,8 @@ a column of \code{data}. A formula is evaluated in time order, and series are ma
 regime; those between take the smaller.}
 
 \item{criterion}{\code{"sequential"} tests l against l + 1 breaks from l = 0; \code{"auto"} starts from
-the breaks that are beyond doubt; \code{"bic"} presumes independent errors.}
+the breaks that are beyond doubt; \code{"bic"} and \code{"lwz"} (Liu, Wu and Zidek) presume
+independent errors.}
 
 \item{intercept}{Whether to add one. By default yes, unless a formula or fit says otherwise.}
 
@@ -62,10 +69,22 @@ generator, so \code{\link[=set.seed]{set.seed()}} makes a run repeatable.}
 
 \item{workers}{Threads; by default all usable CPUs, if the job is large enough to gain.}
 
-\item{missing}{\code{"raise"}, or \code{"drop"} to leave out incomplete units or rows. A short panel can
-keep incomplete units with \code{"available"}.}
+\item{missing}{\code{"raise"}; \code{"drop"} to leave out incomplete rows; or with \code{unit}, \code{"available"}
+for an unbalanced panel.}
 
 \item{progress}{Whether to show a bar; by default after a second, in a terminal.}
+
+\item{fixed}{Regressors whose coefficients do not break: names of columns or terms, or column
+numbers of \code{x} counted from 1. \code{"intercept"} names the intercept.}
+
+\item{weights}{Those of weighted least squares, as in \code{\link[=lm]{lm()}}, or the name of their column.}
+
+\item{unit}{For a panel regression, the name of the column of units, or the labels themselves.}
+
+\item{effects}{Each unit's intercept is \code{"stable"} (the default) or \code{"breaking"}.}
+
+\item{factors}{\code{"averages"} allows for common shocks through the means over units of the
+breaking regressors. Or the names of the regressors to average.}
 }
 \value{
 A \link{breaktest_result}. \code{tests} is a data frame of the tests behind the breaks.

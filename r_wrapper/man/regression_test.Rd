@@ -28,12 +28,19 @@ regression_test(
   seed = NULL,
   workers = NULL,
   missing = "raise",
-  progress = NULL
+  progress = NULL,
+  fixed = NULL,
+  weights = NULL,
+  unit = NULL,
+  effects = NULL,
+  factors = NULL,
+  n_breaks = NULL
 )
 }
 \arguments{
 \item{y}{A formula, a model fitted by \code{\link[=lm]{lm()}}, a vector, a \code{ts} or \code{zoo} series, or the name of
-a column of \code{data}. A formula is evaluated in time order, and series are matched by time.}
+a column of \code{data}. A formula is evaluated in time order, and series are matched by time.
+\code{regression_test} also takes a \code{\link[=glm]{glm()}} fit, which it tests by its scores.}
 
 \item{x}{Regressors with a row per observation, or names of columns. \code{NULL} tests the mean.}
 
@@ -42,7 +49,8 @@ a column of \code{data}. A formula is evaluated in time order, and series are ma
 \item{time}{The name of a column, or the labels themselves. A \code{ts} or \code{zoo} brings its own.}
 
 \item{statistic}{\code{"sup_f"}, \code{"ave_f"}, \code{"exp_f"}, \code{"cusum"}, \code{"standardized_cusum"},
-\code{"at_most_m"}, \code{"recursive_cusum"}, \code{"mosum"}, \code{"nyblom_hansen"} or \code{"chow"}.}
+\code{"at_most_m"}, \code{"recursive_cusum"}, \code{"mosum"}, \code{"nyblom_hansen"} or \code{"chow"}; \code{"udmax"} or
+\code{"wdmax"}, against up to \code{max_breaks}; or \code{"end_of_sample"}, for the last few observations.}
 
 \item{method}{\code{"sieve"} (what \code{"auto"} means), \code{"wild"}, \code{"residual"}, \code{"simulation"} or
 \code{"asymptotic"}.}
@@ -61,7 +69,7 @@ a column of \code{data}. A formula is evaluated in time order, and series are ma
 
 \item{scores}{Sum regressors times residuals, to see changes in any slope.}
 
-\item{max_breaks}{The m of \code{"at_most_m"}.}
+\item{max_breaks}{The most breaks, for \code{"at_most_m"}, \code{"udmax"} and \code{"wdmax"}.}
 
 \item{phi}{The norming of the limits of \code{"standardized_cusum"} and \code{"at_most_m"}.}
 
@@ -69,8 +77,8 @@ a column of \code{data}. A formula is evaluated in time order, and series are ma
 
 \item{window}{For \code{"mosum"}, the share or count of observations that it sums; by default 0.15.}
 
-\item{at}{For \code{"chow"}, the last period before the break: its label, \code{c(year, period)} in a
-\code{ts}, or without labels its position.}
+\item{at}{For \code{"chow"} and \code{"end_of_sample"}, the last period before the break: its label,
+\code{c(year, period)} in a \code{ts}, or without labels its position.}
 
 \item{n_resamples}{The number of replicates.}
 
@@ -81,10 +89,24 @@ generator, so \code{\link[=set.seed]{set.seed()}} makes a run repeatable.}
 
 \item{workers}{Threads; by default all usable CPUs, if the job is large enough to gain.}
 
-\item{missing}{\code{"raise"}, or \code{"drop"} to leave out incomplete units or rows. A short panel can
-keep incomplete units with \code{"available"}.}
+\item{missing}{\code{"raise"}; \code{"drop"} to leave out incomplete rows; or with \code{unit}, \code{"available"}
+for an unbalanced panel.}
 
 \item{progress}{Whether to show a bar; by default after a second, in a terminal.}
+
+\item{fixed}{Regressors whose coefficients do not break: names of columns or terms, or column
+numbers of \code{x} counted from 1. \code{"intercept"} names the intercept.}
+
+\item{weights}{Those of weighted least squares, as in \code{\link[=lm]{lm()}}, or the name of their column.}
+
+\item{unit}{For a panel regression, the name of the column of units, or the labels themselves.}
+
+\item{effects}{Each unit's intercept is \code{"stable"} (the default) or \code{"breaking"}.}
+
+\item{factors}{\code{"averages"} allows for common shocks through the means over units of the
+breaking regressors. Or the names of the regressors to average.}
+
+\item{n_breaks}{Test no break against this many.}
 }
 \value{
 A \link{breaktest_result}.

@@ -88,7 +88,9 @@ _REGRESSION: Flags = _SERIES | {
     "unit": _text("the units of a panel regression; never guessed", "COLUMN"),
 }
 _MODEL: Flags = {
-    "fixed": _text("regressors or terms that do not break, or intercept", nargs="+", action="extend"),
+    "fixed": _text(
+        "regressors or terms that do not break, or intercept", nargs="+", action="extend"
+    ),
     "effects": _text("with --unit, each unit's intercept is stable (default) or breaking"),
     "factors": _text(
         "with --unit: averages, or the regressors to average, to allow for common shocks",

@@ -35,7 +35,9 @@ def run_command(arguments: Namespace) -> None:
     is_panel = "time_axis" in command.columns
     frame, columns = load(source, reading, is_panel, given)
     data, data_options = as_arguments(frame, columns, is_panel)
-    result = load_procedure(command.function)(data, **data_options, **in_python(options, frame.columns))
+    result = load_procedure(command.function)(
+        data, **data_options, **in_python(options, frame.columns)
+    )
 
     document = result._document()
     document = dataclasses.replace(document, notes=tuple(map(in_flag_terms, document.notes)))

@@ -36,7 +36,9 @@ def run_screen(arguments: Namespace) -> None:
     chooser = Chooser(frame)
     columns = _choose(chooser, given, is_panel)
     vars(chooser.frame)["notes"] = vars(frame)["notes"]
-    result = screen(chooser.frame, **only_given(columns, columns), **in_python(options, frame.columns))
+    result = screen(
+        chooser.frame, **only_given(columns, columns), **in_python(options, frame.columns)
+    )
 
     rows = [
         replace(
@@ -82,6 +84,10 @@ def _choose_wide(chooser: Chooser, given: dict[str, Any]) -> dict[str, Any]:
     x, values = (chooser.take_all(given[name], name) for name in ("x", "value"))
     weights = chooser.take(given["weights"], "weights")
     time = chooser.take(given["time"], "time") or chooser.find_time()
-    if given["formula"] or given["unit"] or (time and chooser.frame[time].n_unique() <= len(chooser.frame) / 2):
+    if (
+        given["formula"]
+        or given["unit"]
+        or (time and chooser.frame[time].n_unique() <= len(chooser.frame) / 2)
+    ):
         raise InputError("Name the column that tells the series apart, with by=.")
     return {"value": values or chooser.free, "x": x or None, "time": time, "weights": weights}
