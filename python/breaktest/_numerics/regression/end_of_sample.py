@@ -20,7 +20,8 @@ def window_statistics(
     """
     n = len(residuals) - m
     windows = sliding_window_view(residuals, m)
-    values, vectors = np.linalg.eigh(windows.T @ windows / len(windows))
+    parts = np.array_split(windows, windows.size // _BATCH_SIZE + 1)
+    values, vectors = np.linalg.eigh(sum(part.T @ part for part in parts) / len(windows))
     whitener = vectors / np.sqrt(np.maximum(values, _NEGLIGIBLE * values[-1]))
     designs, tested = (sliding_window_view(each, m, axis=0) for each in (q, breaking))
     statistic = _explained(tested[n:], windows[n:], whitener)[0]

@@ -14,40 +14,40 @@ from breaktest._data.generalised import Family
 from breaktest._data.series import Series
 
 _MOST_STEPS, _MOST_HALVINGS = 40, 30
-_SETTLED = 1e-9  # a last step of the linear predictor, as a share of the largest working response
-_LEAST_WEIGHT = 1e-12  # of the largest; it keeps a mean at the edge of its range in the design
+_SETTLED = 1e-9  # a last step of the linear predictor, as a share of its size
 
 
 @dataclass(frozen=True)
 class Generalised:
     series: Series
-    """With the response itself, and the prior weights."""
+    """With the response itself."""
+    weights: Floats
     family: Family
     offset: Floats
 
     def working(self, predictor: Floats) -> Series:
+        residuals, weights = self.linearise(predictor)
+        return replace(self.series, y=predictor - self.offset + residuals, weights=weights)
+
+    def linearise(self, predictor: Floats) -> tuple[Floats, Floats]:
+        """The working residuals and weights."""
         mean, slope = self.family.mean(predictor), self.family.slope(predictor)
-        weights = self.series.weights * slope**2 / self.family.variance(mean)
-        response = predictor - self.offset + (self.series.y - mean) / slope
-        return replace(self.series, y=response, weights=weights)
+        return (self.series.y - mean) / slope, self.weights * slope**2 / self.family.variance(mean)
 
     def is_valid(self, predictor: Floats) -> bool:
         with np.errstate(all="ignore"):
-            working = self.working(predictor)
-        assert working.weights is not None
-        return bool(np.isfinite(working.y + working.weights).all() and working.weights.min() > 0)
+            residuals, weights = self.linearise(predictor)
+            return bool(np.isfinite(residuals + weights).all() and weights.min() > 0)
 
     def refit(self, predictor: Floats, dates: Sequence[int]) -> tuple[Floats, Flags]:
         """The linear predictor with breaks at `dates`, by Fisher scoring from one without; and
         where it failed to settle, as in a regime whose counts are all zero."""
         basis = _basis(self.series, dates)
         for _ in range(_MOST_STEPS):
-            working = self.working(predictor)
-            assert working.weights is not None
-            roots = np.sqrt(np.maximum(working.weights / working.weights.max(), _LEAST_WEIGHT))
-            rest = working.y - (predictor - self.offset)
+            rest, weights = self.linearise(predictor)
+            roots = np.sqrt(weights / weights.max())
             step = basis @ np.linalg.lstsq(basis * roots[:, None], rest * roots, rcond=None)[0]
-            size = np.abs(working.y).max()
+            size = np.abs(predictor).max() + np.abs(rest) @ weights / weights.sum()
             if np.abs(step).max() <= _SETTLED * size:
                 break
             shares = (0.5**i for i in range(_MOST_HALVINGS))
@@ -61,8 +61,8 @@ class Generalised:
         for share, factor in (0, 1), (0.5, 4), (1, 1):
             if not self.is_valid(here := predictor + share * step):
                 return False
-            working = self.working(here)
-            gain += factor * (working.weights * (working.y - here + self.offset)) @ step
+            residuals, weights = self.linearise(here)
+            gain += factor * float((weights * residuals) @ step)
         return gain >= 0
 
 

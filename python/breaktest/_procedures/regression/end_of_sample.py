@@ -7,19 +7,18 @@ import numpy as np
 
 from breaktest._base import checks
 from breaktest._base.errors import InputError, count_of
-from breaktest._base.types import Floats
 from breaktest._data.fitted import is_score_model
 from breaktest._data.series import Series, read_series
 from breaktest._data.timeline import find_period
 from breaktest._numerics import core
 from breaktest._numerics.inference import Decision, Inference
 from breaktest._numerics.linear.intervals import ErrorModel
-from breaktest._numerics.linear.model import Model, check_design_size, count_coefficients, fit_model
+from breaktest._numerics.linear.model import check_design_size, count_coefficients, fit_model
 from breaktest._numerics.linear.regimes import fit_partition
 from breaktest._numerics.regression.end_of_sample import window_statistics
 from breaktest._results.parts import make_break
 from breaktest._results.result import Result, make_result
-from breaktest._results.series_view import describe
+from breaktest._results.series_view import describe, model_settings
 
 _UNUSED = (
     *("n_breaks", "trim", "bandwidth", "order", "ddof", "scores"),
@@ -28,25 +27,26 @@ _UNUSED = (
 # The most at the end, whose covariance matrix is inverted; and the fewest earlier ones for each of
 # them, which is the shortest that studies/fitted_models.py measures.
 _MOST_AT_END, _EARLIER_PER_END = 1000, 5
+_LEAST_SINGULAR_VALUE = 1e-6  # of the orthonormal design, over the earlier observations
 
 
 def end_of_sample_test(given: dict[str, Any]) -> Result:
     shared = ("n_resamples", "alpha", "rng", "workers", "progress")
     alpha = Inference(*(given[name] for name in shared)).alpha
     _check_options(given)
-    arguments = (given[name] for name in ("y", "x", "data", "time", "intercept", "missing"))
-    series = read_series(*arguments, weights=given["weights"], fixed=given["fixed"])
+    about_data = ("y", "x", "data", "time", "intercept", "missing", "weights", "fixed")
+    series = read_series(**{name: given[name] for name in about_data})
     position = find_period(series.periods, given["at"], "at")
     date = int((series.positions <= position).sum())
     _check_lengths(series, position, date, alpha)
     model = fit_model(series)
-    if not fit_partition(model, [date]).regimes[0].full_rank:
+    if np.linalg.matrix_rank(model.q[:date], _LEAST_SINGULAR_VALUE) < model.d:
         raise InputError(
             f"Up to {series.periods.text(position)}, a regressor is constant or collinear, so "
             "those observations cannot predict the rest. Remove it."
         )
     statistic, earlier = window_statistics(
-        model.q, _breaking(model), model.residuals, model.n - date
+        model.q, model.q[:, : model.breaking], model.residuals, model.n - date
     )
     decision = Decision(statistic, *core.decide(statistic, earlier, alpha), alpha)
 
@@ -56,8 +56,8 @@ def end_of_sample_test(given: dict[str, Any]) -> Result:
     index = series.index(np.array([date]))
     note = (
         "The date was given, so it has no interval. The p-value is its rank among "
-        f"{len(earlier):,} earlier stretches of the same length, so at least 1/{len(earlier) + 1:,}."
-        " It holds only if the date was chosen without looking at the data."
+        f"{len(earlier):,} earlier stretches as long, so at least 1/{len(earlier) + 1:,}. "
+        "It holds only if the date was chosen without looking at the data."
     )
     return make_result(
         "regression",
@@ -70,9 +70,7 @@ def end_of_sample_test(given: dict[str, Any]) -> Result:
             "statistic": "end_of_sample",
             "method": "subsampling",
             "at": series.periods[position],
-            "intercept": model.has_intercept,
-            "missing": given["missing"],
-            "rows_used": model.n,
+            **model_settings(model, given["missing"]),
         },
         details={"n_after": model.n - date, "n_windows": len(earlier)},
         notes=[*series.notes, note],
@@ -109,7 +107,3 @@ def _check_lengths(series: Series, position: int, date: int, alpha: float) -> No
             f"{at} leaves {count_of(date, 'observation')} before it. To judge the {m:,} after it "
             f"at level {alpha:g}, the test needs {needed:,}. Add earlier data, or raise alpha."
         )
-
-
-def _breaking(model: Model) -> Floats:
-    return model.q

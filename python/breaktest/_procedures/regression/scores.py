@@ -12,7 +12,7 @@ import numpy as np
 
 from breaktest._base import checks
 from breaktest._base.errors import InputError
-from breaktest._base.types import Floats
+from breaktest._base.types import Floats, Integers
 from breaktest._data.fitted import PENALISED, as_generalised
 from breaktest._data.generalised import GeneralisedFit
 from breaktest._data.series import read_series
@@ -26,7 +26,7 @@ from breaktest._procedures import load_procedure
 from breaktest._results.result import Result
 from breaktest._results.series_view import describe
 
-# Chosen by judgement: the squared distance, in standard errors, that a fit may lie from its optimum.
+# Chosen by judgement: how far a fit may lie from its optimum, in squared standard errors.
 _SLACK = 0.01
 _SEPARATED = (
     "This fit has no finite estimates: its regressors predict some outcomes perfectly, as when a "
@@ -45,7 +45,8 @@ def score_test(given: dict[str, Any]) -> Result:
     observed, fitted = map(model.series.spread, (model.series.y, model.family.mean(predictor)))
     return replace(
         result,
-        settings=result.settings | {"family": model.family.words},
+        settings=result.settings
+        | {"family": model.family.words, "weighted": bool(np.ptp(model.weights))},
         _view=replace(result._view, observed=observed, fitted=fitted),
     )
 
@@ -64,10 +65,9 @@ def _read(fit: GeneralisedFit, given: dict[str, Any]) -> tuple[Generalised, Floa
         y=np.asarray(fit.y, float)[rows],
         x=series.x[:, kept],
         positions=positions,
-        weights=fit.weights[rows],
         notes=(*series.notes, *notes),
     )
-    return Generalised(series, fit.family, fit.offset[rows]), fit.predictor[rows]
+    return Generalised(series, fit.weights[rows], fit.family, fit.offset[rows]), fit.predictor[rows]
 
 
 def _optimum(model: Generalised, predictor: Floats) -> Floats:
@@ -77,10 +77,9 @@ def _optimum(model: Generalised, predictor: Floats) -> Floats:
     optimum, unsettled = model.refit(predictor, [])
     if unsettled.any():
         raise InputError(_SEPARATED)
-    working = model.working(optimum)
-    residuals = working.y + model.offset - optimum
-    dispersion = working.weights @ residuals**2 / len(residuals)
-    if working.weights @ (optimum - predictor) ** 2 > _SLACK * dispersion:
+    residuals, weights = model.linearise(optimum)
+    dispersion = weights @ residuals**2 / len(residuals)
+    if weights @ (optimum - predictor) ** 2 > _SLACK * dispersion:
         raise InputError(PENALISED)
     return optimum
 
@@ -98,10 +97,16 @@ def _with_regimes(result: Result, model: Generalised, null: Floats) -> tuple[Res
     breaks = described.breaks
     if result.settings["at"] is not None:
         breaks = (replace(breaks[0], interval=None, interval_labels=None),)
-    return replace(result, breaks=breaks, candidates=breaks, segments=described.segments), predictor
+    return replace(
+        result,
+        breaks=breaks,
+        candidates=breaks,
+        segments=described.segments,
+        details=result.details | described.details,
+    ), predictor
 
 
-def _without_estimates(result: Result, unsettled: Any) -> Result:
+def _without_estimates(result: Result, unsettled: Integers) -> Result:
     assert isinstance(result.segments, tuple)
     blank = dict.fromkeys(result.segments[0].coefficients)
     spans = [
@@ -114,4 +119,5 @@ def _without_estimates(result: Result, unsettled: Any) -> Result:
         "the model with a break has no finite estimates. The test needs none, and stands."
     )
     segments = tuple(replace(s, coefficients=blank, standard_errors=blank) for s in result.segments)
-    return replace(result, segments=segments, notes=(*result.notes, note))
+    details = {k: v for k, v in result.details.items() if k not in ("moved", "changes")}
+    return replace(result, segments=segments, details=details, notes=(*result.notes, note))
