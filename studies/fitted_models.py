@@ -59,7 +59,8 @@ def generalised_rejects(name: str, n: int, change: float, seed: int) -> bool:
     x = rng.normal(size=n)
     y, family = MODELS[name](rng, x * (0.4 + change * (np.arange(n) >= n // 2)))
     fit = sm.GLM(y, sm.add_constant(x), family).fit()
-    return bt.regression_test(fit, n_resamples=399, rng=seed, workers=1).reject
+    # The default method, named so that no time goes on the rivals behind the verdict.
+    return bt.regression_test(fit, method="sieve", n_resamples=399, rng=seed, workers=1).reject
 
 
 def end_rejects(errors: str, n: int, m: int, shift: float, seed: int) -> bool:

@@ -31,7 +31,7 @@ is_fit <- function(y) is.object(y) && (isS4(y) || is.list(y)) && !is.data.frame(
 pack_series <- function(series) {
   columns <- lapply(c(series$y, series$x), plain)
   beside <- length(columns) + seq_along(series$beside)
-  columns <- c(columns, do.call(c, unname(series$beside)))
+  columns <- c(columns, unlist(unname(series$beside), recursive = FALSE))
   columns <- c(columns, if (!is.null(series$time)) list(time = as_time(series$time)))
   names(columns) <- make.unique(names(columns))
   odd <- which(lengths(columns) != length(columns[[1]]))[1]

@@ -259,3 +259,69 @@ def test_help_needs_no_numpy():
     )
     assert all(name in done.stdout for name in COMMANDS)
     assert "numpy" not in done.stderr
+
+
+RNG = np.random.default_rng(4)
+FIRMS = pd.DataFrame(RNG.normal(size=(480, 3)), columns=["y", "x", "z"]).assign(
+    firm=np.repeat(list("abcdefgh"), 60), year=np.tile(range(1951, 2011), 8)
+)
+FIRMS["y"] += 2 * FIRMS.x * (FIRMS.year > 1985)
+FIRMS["w"] = RNG.uniform(1, 3, 480)
+FIRMS = FIRMS.round(3)
+FIRM = FIRMS[:60].drop(columns="firm")
+
+
+@pytest.mark.parametrize(
+    ("flags", "data", "options"),
+    [
+        (
+            "regression --fixed z,intercept --weights W",
+            FIRM,
+            {"fixed": ["z", "intercept"], "weights": "w"},
+        ),
+        ("regression --n-breaks 2", FIRM, {"n_breaks": 2}),
+        (
+            "regression --statistic udmax --max-breaks 3",
+            FIRM,
+            {"statistic": "udmax", "max_breaks": 3},
+        ),
+        (
+            "regression --statistic end_of_sample --at 2008",
+            FIRM,
+            {"statistic": "end_of_sample", "at": 2008},
+        ),
+        ("breaks --criterion lwz --fixed z", FIRM, {"criterion": "lwz", "fixed": ["z"]}),
+        (
+            "regression --unit firm --factors averages",
+            FIRMS,
+            {"unit": "firm", "factors": "averages"},
+        ),
+        (
+            "breaks --unit firm --effects breaking --factors x --missing available --n-breaks 1",
+            FIRMS[1:],
+            {
+                "unit": "firm",
+                "effects": "breaking",
+                "factors": ["x"],
+                "missing": "available",
+                "n_breaks": 1,
+            },
+        ),
+    ],
+)
+def test_flags_reach_python(command, flags, data, options):
+    function = bt.find_breaks if flags.startswith("breaks") else bt.regression_test
+    assert command(f"{flags} --value y --x x z --json", data) == expected(
+        function, "y", ["x", "z"], data=data, time="year", **options
+    )
+
+
+def test_weights_are_not_taken_for_the_values(command):
+    assert "--value 'y'" in command("regression --weights w", FIRM[["year", "y", "w"]])
+
+
+def test_a_screen_takes_them_too(command):
+    rows = command("screen --by firm --value y --x x z --fixed z --weights w --json", FIRMS)["rows"]
+    alone = expected(bt.regression_test, "y ~ x + z", data=FIRM, fixed="z", weights="w")
+    assert rows[0]["statistic"] == pytest.approx(alone["statistic"])
+    assert "a regression" in command("screen --test detect --weights w", FIRM, status=2)

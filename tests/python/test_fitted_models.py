@@ -67,7 +67,10 @@ def test_a_weighted_fit_is_its_weights():
             smf.glm("wins + losses ~ x", ROWS, family=BINOMIAL).fit(),
             smf.glm("I(wins / w) ~ x", ROWS, family=BINOMIAL, freq_weights=ROWS.w).fit(),
         ),
-        (smf.glm("y ~ x", ROWS, var_weights=ROWS.w).fit(), smf.wls("y ~ x", ROWS, ROWS.w).fit()),
+        (
+            smf.glm("y ~ x", ROWS, var_weights=ROWS.w).fit(),
+            smf.wls("y ~ x", ROWS, weights=ROWS.w).fit(),
+        ),
         (
             nb := smf.negativebinomial("count ~ x", ROWS).fit(disp=0),
             smf.glm(
@@ -129,9 +132,11 @@ def test_a_regime_of_zeros_is_found_and_has_no_estimates():
         (lambda: run(poisson(), statistic="end_of_sample", at="2017-07"), "least-squares"),
         (lambda: bt.find_breaks(poisson()), "Only regression_test"),
         (lambda: bt.Monitor(poisson()), "Only regression_test"),
-        (lambda: bt.Monitor(smf.wls("y ~ x", ROWS, ROWS.w).fit()), "weights"),
-        (lambda: bt.detect(smf.wls("y ~ 1", ROWS, ROWS.w).fit()), "one series|weights"),
-        (lambda: bt.autoregression_test(smf.wls("y ~ 1", ROWS, ROWS.w).fit()), "fitted model"),
+        (lambda: bt.detect(smf.wls("y ~ 1", ROWS, weights=ROWS.w).fit()), "no regressors"),
+        (
+            lambda: bt.autoregression_test(smf.wls("y ~ 1", ROWS, weights=ROWS.w).fit()),
+            "fitted model",
+        ),
     ],
 )
 def test_a_refusal_says_why(call, message):

@@ -9,11 +9,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from breaktest._base.types import Flags, Floats
+from breaktest._base.types import Flags, Floats, Integers
 from breaktest._data.generalised import Family
 from breaktest._data.series import Series
 
-_MOST_STEPS, _MOST_HALVINGS = 40, 30
+_MOST_STEPS, _MOST_HALVINGS, _MOST_MOVES = 30, 30, 10
+_NODES, _SHARES = np.polynomial.legendre.leggauss(8)
 _SETTLED = 1e-9  # a last step of the linear predictor, as a share of its size
 
 
@@ -55,15 +56,34 @@ class Generalised:
             predictor = predictor + share * step
         return predictor, np.abs(step) > np.sqrt(_SETTLED) * size
 
+    def likeliest_date(self, null: Floats, date: int, searched: Integers) -> int:
+        """Alternates between the regimes' fits and the date that suits them best. The scores'
+        own date is that of a small change, and can miss a large one by a few periods."""
+        design = _basis(self.series, [])
+        for _ in range(_MOST_MOVES):
+            linear = self.refit(null, [date])[0] - self.offset
+            old, new = (
+                design @ np.linalg.lstsq(design[rows], linear[rows], rcond=None)[0]
+                for rows in (slice(date), slice(date, None))
+            )
+            gains = np.append(0, np.cumsum(self._gains(new + self.offset, old - new)))
+            best = int(searched[np.argmax(gains[searched])])
+            if not np.isfinite(gains[-1]) or gains[best] <= gains[date]:
+                break
+            date = best
+        return date
+
     def _improves(self, predictor: Floats, step: Floats) -> bool:
-        """Whether the quasi-likelihood rises, by Simpson's rule on its slope along the step."""
-        gain = 0.0
-        for share, factor in (0, 1), (0.5, 4), (1, 1):
-            if not self.is_valid(here := predictor + share * step):
-                return False
-            residuals, weights = self.linearise(here)
-            gain += factor * float((weights * residuals) @ step)
-        return gain >= 0
+        return self.is_valid(predictor + step) and self._gains(predictor, step).sum() >= 0
+
+    def _gains(self, predictor: Floats, step: Floats) -> Floats:
+        """The rise in each observation's quasi-likelihood: its score, integrated over the step."""
+        gains = np.zeros(len(step))
+        with np.errstate(all="ignore"):
+            for node, share in zip(_NODES, _SHARES, strict=True):
+                residuals, weights = self.linearise(predictor + step * (1 + node) / 2)
+                gains += share * weights * residuals
+            return gains * step / 2
 
 
 def _basis(series: Series, dates: Sequence[int]) -> Floats:

@@ -86,24 +86,25 @@ def _optimum(model: Generalised, predictor: Floats) -> Floats:
 
 def _with_regimes(result: Result, model: Generalised, null: Floats) -> tuple[Result, Floats]:
     """The working regression is one step towards each regime's estimates. This takes the rest."""
-    positions = model.series.positions
+    positions, settings = model.series.positions, result.settings
     dates = [int(np.searchsorted(positions, found.index)) for found in result.breaks]
+    if len(dates) == 1 and settings["trim"] and not result._doubt:  # a doubt names its dates
+        searched = np.searchsorted(positions, result.path_index)
+        dates = [model.likeliest_date(null, dates[0], searched)]
     predictor, unsettled = model.refit(null, dates)
-    if unsettled.any():
-        return _without_estimates(result, positions[unsettled]), predictor
-    errors = Options(**{k: result.settings[k] for k in ("variance", "bandwidth", "order")})
-    partition = fit_partition(fit_model(model.working(predictor)), dates)
-    described = describe(partition, errors.error_model)
+    errors = Options(**{name: settings[name] for name in ("variance", "bandwidth", "order")})
+    working = model.working(null if unsettled.any() else predictor)
+    described = describe(fit_partition(fit_model(working), dates), errors.error_model)
     breaks = described.breaks
-    if result.settings["at"] is not None:
-        breaks = (replace(breaks[0], interval=None, interval_labels=None),)
-    return replace(
-        result,
-        breaks=breaks,
-        candidates=breaks,
-        segments=described.segments,
-        details=result.details | described.details,
-    ), predictor
+    if settings["at"] is not None or unsettled.any():
+        breaks = tuple(replace(each, interval=None, interval_labels=None) for each in breaks)
+    details = result.details | described.details
+    result = replace(
+        result, breaks=breaks, candidates=breaks, segments=described.segments, details=details
+    )
+    if unsettled.any():
+        result = _without_estimates(result, positions[unsettled])
+    return result, predictor
 
 
 def _without_estimates(result: Result, unsettled: Integers) -> Result:
@@ -116,7 +117,8 @@ def _without_estimates(result: Result, unsettled: Integers) -> Result:
     ]
     note = (
         f"In {' and '.join(spans)} some outcomes are predicted perfectly, as when all are zero, so "
-        "the model with a break has no finite estimates. The test needs none, and stands."
+        "the model with a break has no finite estimates, and its date no interval. The test needs "
+        "neither, and stands."
     )
     segments = tuple(replace(s, coefficients=blank, standard_errors=blank) for s in result.segments)
     details = {k: v for k, v in result.details.items() if k not in ("moved", "changes")}
