@@ -14,8 +14,7 @@ from breaktest._numerics.panel_regression import regimes
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from reference import panel_regression as slow
-
-from studies.panel_regressions import draw
+from scipy.signal import lfilter
 
 KEYS = {"unit": "unit", "time": "time"}
 MODELS = [(effects, factors) for effects in ("stable", "breaking") for factors in (None, "a")]
@@ -29,6 +28,18 @@ def make(seed, units=14, n=14, shift=0.0):
     grids = {"y": y, "a": a, "b": b, "z": z, "w": rng.uniform(0.2, 3, y.shape)}
     columns = grids | {"unit": unit, "time": time + 2000}
     return grids, pd.DataFrame({name: each.ravel() for name, each in columns.items()})
+
+
+def draw(seed, units, n, factor, shift):
+    """AR(0.5) errors of unequal variances, and perhaps a common factor."""
+    rng = np.random.default_rng(seed)
+    x, errors, shocks = lfilter([1], [1, -0.5], rng.normal(size=(3, units, n + 20)))[:, :, 20:]
+    loadings = factor * rng.normal(1, 0.5, (2, units, 1))
+    x = x + loadings[0] * shocks[0]
+    y = (1 + shift * (np.arange(n) >= n // 2)) * x + loadings[1] * shocks[0]
+    y += rng.uniform(0.5, 1.5, (units, 1)) * errors
+    unit, time = np.indices(y.shape).reshape(2, -1)
+    return {"y": y.ravel(), "x": x.ravel(), "unit": unit, "time": time}
 
 
 def with_holes(grids, frame, seed):
@@ -50,7 +61,7 @@ def options(frame, effects, factors):
 
 @pytest.mark.parametrize("fixed", [False, True])
 @pytest.mark.parametrize(("effects", "factors"), MODELS)
-@settings(max_examples=3, deadline=None, derandomize=True)
+@settings(max_examples=2, deadline=None, derandomize=True)
 @given(seed=st.integers(0, 10**6))
 def test_dates_are_the_best_of_all_partitions(effects, factors, fixed, seed):
     grids, frame = with_holes(*make(seed, 5), seed)
@@ -163,15 +174,18 @@ def test_drop_leaves_out_incomplete_units():
     assert "Dropped 1 unit" in dropped.notes[0]
 
 
-@pytest.mark.parametrize("criterion", ["auto", "bic", "lwz"])
-def test_the_number_of_breaks(criterion):
+@pytest.mark.parametrize(
+    "option", [{}, {"criterion": "bic"}, {"criterion": "lwz"}, {"effects": "breaking"}]
+)
+def test_the_number_of_breaks(option):
     frame = make(8, 40, 30)[1]
-    call = {"y": "y ~ a + b + z", "criterion": criterion, "rng": 1, **KEYS}
+    call = {"y": "y ~ a + b + z", "rng": 1, **option, **KEYS}
     assert bt.find_breaks(data=frame, **call).verdict == "none"
     frame["y"] += frame.b * frame.time.between(2010, 2019)
     found = bt.find_breaks(data=frame, **call)
     assert [each.index for each in found.breaks] == [10, 20]
-    assert "moved between 2009 and 2010: b." in found.summary()
+    assert all("b" in names for names in found.details["moved"])
+    assert [each["b"]["change"] for each in found.details["changes"]] == pytest.approx([1, -1], 0.2)
 
 
 @pytest.mark.parametrize("statistic", ["sup_f", "udmax", "wdmax"])

@@ -112,6 +112,7 @@ def test_progress(capsys):
 @pytest.mark.long
 def test_the_command_fills_every_table(tmp_path):
     shutil.copy(ROOT / "docs/calibration.md", tmp_path)
+    shutil.copy(ROOT / "docs/panel-regressions.md", tmp_path)
     page = tmp_path / "calibration.md"
     empty = re.compile(r"(<!-- (\w+) -->).*?(<!-- /\2 -->)", re.S)
     page.write_text(empty.sub(r"\1\3", page.read_text()))

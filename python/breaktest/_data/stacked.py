@@ -176,13 +176,13 @@ def _usable(grids: Grids, missing: str) -> tuple[Flags, list[str]]:
                 f"{first_few(which, len(which))}: {describe_places(~used, place)}. Pass "
                 'missing="available" to use the rest, or "drop" to leave out incomplete units.'
             )
-        if (empty := ~used.any(axis=0)).any():
+        if (empty := ~np.asarray(used.any(axis=0))).any():
             notes.append(
                 f"Left out {count_of(int(empty.sum()), 'period')} with no complete row: "
                 f"{describe_places(empty, grids.periods.text)}."
             )
         if (holes := ~used & ~empty).any() and missing == "drop":
-            used[incomplete := holes.any(axis=1)] = False
+            used[incomplete := np.asarray(holes.any(axis=1))] = False
             notes.append(
                 f"Dropped {count_of(int(incomplete.sum()), 'unit')} with missing values: "
                 f"{describe_places(incomplete, grids.units.text)}."

@@ -115,7 +115,7 @@ def _lay_out(units: Column, times: Column) -> tuple[Integers, Labels, Labels, li
         )
     cells = down * len(periods) + across
     _refuse_duplicates(cells, names, periods)
-    rows = np.full(size, -1)
+    rows: Integers = np.full(size, -1)
     rows[cells] = np.arange(len(cells))
     rows, notes = rows.reshape(len(names), len(periods)), []
     if totals := named_totals(periods):

@@ -17,6 +17,7 @@ from breaktest._numerics.panel_regression.regimes import (
 from .parts import Break, Segment, View, make_break
 from .summary import break_text
 
+_LEVEL = 0.05  # shared among the breaking coefficients
 SHARED_SHOCKS = (
     "The units' errors move together, which tests, standard errors and intervals do not allow "
     'for. Pass factors="averages", or add a fixed dummy for each period.'
@@ -74,22 +75,17 @@ def panel_view(fit: PanelPartition) -> View:
     return View(panel.periods, f"{panel.name}, mean over units", observed, fitted)
 
 
-def moved_coefficients(fit: PanelPartition, alpha: float) -> list[list[str]]:
-    """At each break, the coefficients whose own change is significant."""
-    names = fit.model.panel.names
-    return [
-        [names[j] for j in np.flatnonzero(coefficient_changes(fit, i)[2] <= alpha)]
-        for i in range(len(fit.edges) - 2)
-    ]
-
-
-def moved_notes(breaks: tuple[Break, ...], moved: list[list[str]]) -> list[str]:
-    return [
-        f"The coefficients that moved {break_text(found)}: {', '.join(names)}."
-        if names
-        else f"No single coefficient moved clearly {break_text(found)}."
-        for found, names in zip(breaks, moved, strict=True)
-    ]
+def panel_changes(fit: PanelPartition) -> dict[str, Any]:
+    """For each break, every breaking coefficient's change, and the names of the clear ones."""
+    model, changes, moved = fit.model, [], []
+    names = model.panel.names[: model.panel.n_breaking]
+    units = model.scale / model.x_scales[: len(names)]
+    for i in range(len(fit.edges) - 2):
+        shifts, errors, pvalues = coefficient_changes(fit, i)
+        pairs = zip(names, (shifts * units).tolist(), (errors * units).tolist(), strict=True)
+        changes.append({name: {"change": a, "standard_error": b} for name, a, b in pairs})
+        moved.append([names[j] for j in np.flatnonzero(pvalues <= _LEVEL)])
+    return {"changes": changes, "moved": moved}
 
 
 def peak_notes(breaks: tuple[Break, ...], peak: int, periods: Labels) -> list[str]:
@@ -108,8 +104,8 @@ def panel_settings(model: PanelModel, clustered: bool, missing: str) -> dict[str
     return {
         "variance": "cluster" if clustered else "iid",
         "effects": panel.effects,
-        "factors": tuple(panel.factors) or None,
-        "fixed": tuple(panel.names[panel.n_breaking :]),
+        "factors": list(panel.factors) or None,
+        "fixed": panel.names[panel.n_breaking :] or None,
         "weighted": panel.is_weighted,
         "missing": missing,
         "units": len(model.roots),

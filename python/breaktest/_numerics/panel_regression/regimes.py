@@ -58,8 +58,8 @@ def best_partitions(
 
 def collinear_regimes() -> InputError:
     return InputError(
-        "In every such partition, a regressor is constant or collinear within a regime. Name it in "
-        "fixed=, remove it, or ask for fewer breaks."
+        "In every such partition, a regressor is constant or collinear within a regime, or nearly "
+        "so beside its level. Centre it, name it in fixed=, remove it, or ask for fewer breaks."
     )
 
 
@@ -142,9 +142,23 @@ def date_interval(fit: PanelPartition, i: int) -> tuple[int, int]:
 
 def _slope_gains(fit: PanelPartition, i: int) -> Floats:
     """What breaking slopes save in squares, with the date after regime i anywhere in its reach."""
-    model, dates, execution = fit.model, fit.edges[1:-1], core.Execution(1)
+    dates = fit.edges[1:-1]
     moved = [[*dates[:i], t, *dates[i + 1 :]] for t in range(fit.edges[i] + 1, fit.edges[i + 2])]
-    return model.common_products.fit(moved, execution)[0] - model.products.fit(moved, execution)[0]
+    return _gains(fit.model, moved)
+
+
+def _gains(model: PanelModel, partitions: list[list[int]]) -> Floats:
+    tied, free = (
+        each.fit(partitions, core.Execution(1))[0]
+        for each in (model.common_products, model.products)
+    )
+    return tied - free
+
+
+def add_slope_break(model: PanelModel, dates: list[int], places: range) -> list[int]:
+    """The dates, and that one of `places` at which a change of the slopes gains most."""
+    partitions = [sorted([*dates, t]) for t in places]
+    return partitions[int(_gains(model, partitions).argmax())]
 
 
 def _local_squares(local: list[Floats], grid: Floats, spans: list[tuple[int, int]]) -> Floats:

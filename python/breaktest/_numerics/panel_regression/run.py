@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -41,7 +42,9 @@ class PanelRun:
     dates: list[int]
     path: Floats
     path_dates: Integers
-    sup_f: dict[int, float]
+    most: int
+    """The most breaks that were tried."""
+    details: dict[str, Any]
     notes: list[str]
 
 
@@ -65,22 +68,27 @@ def run_panel_test(model: PanelModel, test: PanelTest, inference: Inference) -> 
         best, measure = fitted, _classical_f(model, execution)
     if not counts:
         raise InputError("So many regimes do not fit on the grid of dates. Use a smaller trim.")
-    paths = {k: _profile(best[k], least, measure) for k in counts}
-    sup_f = {k: float(paths[k][1].max() if k == 1 else measure([best[k]])[0]) for k in counts}
+    sup_f = [float(_profile(best[1], least, measure)[1].max())]
+    sup_f += [float(measure([dates])[0]) for dates in best[2 : counts[-1] + 1]]
     weights = np.zeros(counts[-1])
     weights[np.array(counts) - 1] = 1 / p if test.statistic == "chow" else 1
     share = least.inner / least.n
     if test.statistic == "wdmax":
         weights *= several.wdmax_weights(p, share, counts[-1], inference.alpha)
-    count = max(counts, key=lambda k: weights[k - 1] * sup_f[k])
-    statistic = float(weights[count - 1] * sup_f[count])
+    count = max(counts, key=lambda k: weights[k - 1] * sup_f[k - 1])
+    statistic = float(weights[count - 1] * sup_f[count - 1])
     if test.method == "wild":
         per_break = weights / np.arange(1, len(weights) + 1)
         decision = inference.resample(statistic, lambda plan: table.replicates(per_break, plan))
     else:
         decision = inference.compare(statistic, _limit(model, test, counts[-1], inference.alpha))
-    dates, path = paths[count]
-    return PanelRun(decision, fitted[count], path * weights[count - 1], dates, sup_f, notes)
+    dates, path = _profile(best[count], least, measure)
+    details = {"sup_f": sup_f} if counts[-1] > 1 or test.statistic.endswith("max") else {}
+    if test.statistic == "wdmax":
+        details["weights"] = weights.tolist()
+    return PanelRun(
+        decision, fitted[count], path * weights[count - 1], dates, counts[-1], details, notes
+    )
 
 
 def _limit(model: PanelModel, test: PanelTest, most: int, alpha: float) -> Law:

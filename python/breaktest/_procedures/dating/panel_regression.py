@@ -20,7 +20,12 @@ from breaktest._numerics.panel_regression.checks import (
     shares_shocks,
 )
 from breaktest._numerics.panel_regression.model import PanelModel, fit_panel, regime_lengths
-from breaktest._numerics.panel_regression.regimes import EXACT_SHARE, best_partitions, fit_regimes
+from breaktest._numerics.panel_regression.regimes import (
+    EXACT_SHARE,
+    add_slope_break,
+    best_partitions,
+    fit_regimes,
+)
 from breaktest._numerics.panel_regression.run import PanelTest, periods_needed, run_panel_test
 from breaktest._results import panel_regression_view as shown
 from breaktest._results.segmentation import Segmentation
@@ -51,19 +56,13 @@ def find_panel_regression_breaks(given: dict[str, Any]) -> Segmentation:
     if is_tested:
         search = {"alpha": inference.alpha, "seed": inference.seed}
         search["n_resamples"] = given["n_resamples"]
-        while (
-            squares[count] > EXACT_SHARE
-            and tests.finds_more(dates[count])
-            and count + 1 < len(dates)
-        ):
-            count += 1
+        count = tests.count_breaks(dates, squares)
     else:
         count = int(criteria[criterion].argmin()) if n_breaks is None else n_breaks
 
     fit = fit_regimes(model, dates[count], clustered)
     breaks = shown.panel_breaks(fit)
     notes = [*panel.notes, *tests.notes]
-    notes += shown.moved_notes(breaks, shown.moved_coefficients(fit, inference.alpha))
     if not exact[count]:
         notes.append(
             "There were too many partitions to try each. These dates are the best that a descent "
@@ -110,6 +109,7 @@ def find_panel_regression_breaks(given: dict[str, Any]) -> Segmentation:
         "unclear" if is_unclear else "",
         shown.shocks_text(breaks) if is_unclear else "",
         tests.pvalues(dates[count]) if is_tested else (),
+        shown.panel_changes(fit),
     )
 
 
@@ -117,7 +117,8 @@ def _criteria(model: PanelModel, squares: Floats, ranks: Floats) -> dict[str, Fl
     """Every coefficient is paid for, the units' own included, and so is each date."""
     n, paid = model.n_rows, ranks + np.arange(len(ranks))
     misfit = np.log(np.maximum(squares, EXACT_SHARE)) + 2 * math.log(model.scale)
-    misfit += math.log(model.weight_scale)
+    if model.panel.is_weighted:  # the likelihood does not depend on the weights' scale
+        misfit -= 2 * np.log(model.roots[model.roots > 0]).mean()
     penalty = _LWZ_FACTOR * math.log(n) ** _LWZ_POWER / n
     return {
         "bic": n * (math.log(2 * math.pi / n) + misfit + 1) + (paid + 1) * math.log(n),
@@ -137,16 +138,32 @@ class _SequentialTests:
         self.rows: list[dict[str, Any]] = []
         self.notes: list[str] = []
 
-    def finds_more(self, dates: list[int]) -> bool:
+    def count_breaks(self, best: list[list[int]], squares: Floats) -> int:
+        """`best` has the least-squares dates for each number of breaks."""
+        dates: list[int] = []
+        while squares[len(dates)] > EXACT_SHARE and (span := self._broken_regime(dates)):
+            if len(dates) + 1 == len(best):
+                break
+            if self._model.local:
+                # Units' own coefficients pull the least-squares dates away from the slopes'
+                # breaks, and what a regime then keeps of its neighbour would count as one more.
+                first, last = self._least.within(*span)
+                places = range(span[0] + first, span[1] - last + 1)
+                dates = add_slope_break(self._model, dates, places)
+            else:
+                dates = best[len(dates) + 1]
+        return len(dates)
+
+    def _broken_regime(self, dates: list[int]) -> tuple[int, int] | None:
         spans = pairwise([0, *dates, self._least.n])
         roomy = [(a, b) for a, b in spans if b - a >= sum(self._least.within(a, b))]
-        decisions = [found for span in roomy if (found := self._test(span, len(roomy)))]
+        decisions = [(span, found) for span in roomy if (found := self._test(span, len(roomy)))]
         if not decisions:
-            return False
-        best = min(decisions, key=lambda decision: (decision.pvalue, -decision.statistic))
+            return None
+        span, best = min(decisions, key=lambda pair: (pair[1].pvalue, -pair[1].statistic))
         pvalue = 1 - (1 - best.pvalue) ** len(decisions)
         self.rows.append({"n_breaks": len(dates), "statistic": best.statistic, "pvalue": pvalue})
-        return pvalue <= self._inference.alpha
+        return span if pvalue <= self._inference.alpha else None
 
     def pvalues(self, dates: list[int]) -> tuple[float | None, ...]:
         """For each break, that of a test on the two regimes that it parts."""

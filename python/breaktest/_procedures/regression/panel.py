@@ -46,9 +46,7 @@ def panel_regression_test(given: dict[str, Any]) -> Result:
 
     fit, reject = fit_regimes(model, run.dates, clustered), run.decision.reject
     candidates = shown.panel_breaks(fit, not is_chow)
-    moved = shown.moved_coefficients(fit, inference.alpha) if reject else []
     notes = [*panel.notes, *run.notes, *[_GIVEN_DATE] * is_chow]
-    notes += shown.moved_notes(candidates, moved) if reject else []
     if reject and not is_chow:
         peak = int(panel.index(run.path_dates[run.path.argmax()]))
         notes += shown.peak_notes(candidates, peak, panel.periods)
@@ -63,7 +61,7 @@ def panel_regression_test(given: dict[str, Any]) -> Result:
         "trim": None if is_chow else trim,
         "min_length": None if is_chow else least.inner,
         "n_breaks": counts[0] if statistic == "sup_f" else None,
-        "max_breaks": max(run.sup_f) if is_double else None,
+        "max_breaks": run.most if is_double else None,
         "at": given["at"],
     }
     result = make_result(
@@ -74,7 +72,7 @@ def panel_regression_test(given: dict[str, Any]) -> Result:
         path_index=panel.index(run.path_dates),
         segments=shown.panel_segments(accepted),
         settings=settings | shown.panel_settings(model, clustered, given["missing"]),
-        details={"moved": moved} | ({"sup_f": list(run.sup_f.values())} if is_double else {}),
+        details=run.details | (shown.panel_changes(fit) if reject else {}),
         notes=notes,
         view=shown.panel_view(accepted),
     )
