@@ -14,13 +14,13 @@ N = 120
 ERRORS = ("independent", "AR(0.5)", "variance triples")
 CASES: dict[str, dict[str, Any]] = {
     "monthly dummies fixed": {"y": "y ~ x + C(month)", "fixed": "month"},
-    "intercept fixed": {"y": "y ~ x", "fixed": "intercept"},
-    "trend fixed": {"y": "y ~ t", "fixed": "t"},
-    "weights": {"y": "weighted ~ x", "weights": "w"},
+    "intercept fixed": {"y": "y", "x": "x", "fixed": "intercept"},
+    "trend fixed": {"y": "y", "x": "t", "fixed": "t"},
+    "weights": {"y": "weighted", "x": "x", "weights": "w"},
     "n_breaks=2": {"y": "y", "n_breaks": 2},
     "udmax": {"y": "y", "statistic": "udmax"},
     "wdmax": {"y": "y", "statistic": "wdmax"},
-    "udmax, trend fixed": {"y": "y ~ t", "fixed": "t", "statistic": "udmax"},
+    "udmax, trend fixed": {"y": "y", "x": "t", "fixed": "t", "statistic": "udmax"},
 }
 
 

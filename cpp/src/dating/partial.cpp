@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "checks.hpp"
 #include "dating/elimination.hpp"
@@ -14,7 +15,7 @@ constexpr double real_gain = 1 + 1e-12;  // among dates that tie but for roundin
 // Chosen by judgement: the grid for observed data, and its further starts for each number of
 // breaks.
 constexpr size_t observed_points = 600;
-constexpr size_t further_starts = 12;
+constexpr size_t least_starts = 3, most_starts = 100, steps_for_starts = 30'000'000;
 
 }  // namespace
 
@@ -251,12 +252,26 @@ void PartialSearch::search(const double* y, size_t fewest) {
     }
 }
 
+/// Climbs from `start` alone, so that a better partition elsewhere does not cut its way short.
+void PartialSearch::climb(const Dates& start) {
+    Candidate& best = best_[start.size()];
+    const Candidate earlier = std::exchange(best, {start, gain(start)});
+    for (double reached = no_fit; best.gain > reached;) {
+        reached = best.gain;
+        alternate(best.dates, true);
+        relocate(start.size());
+    }
+    if (!(best.gain > earlier.gain * real_gain)) best = earlier;
+}
+
 void PartialSearch::search_thoroughly(double budget) {
-    const size_t p = design_.d - design_.r;
+    const size_t r = design_.r;
+    const size_t p = design_.d - r;
+    const size_t points = design_.grid.size();
     for (size_t k = fewest_; k <= design_.max_breaks; ++k) {
         const size_t room = design_.n - design_.first - design_.last - (k - 1) * design_.inner;
-        auto steps =
-            static_cast<double>((k + 1) * (design_.r * design_.d * design_.d + 20) + p * p * p / 3);
+        const size_t per_fit = (k + 1) * (r * design_.d * design_.d + 20) + p * p * p / 3;
+        auto steps = static_cast<double>(per_fit);
         for (size_t i = 1; i <= k; ++i)
             steps *= static_cast<double>(room + i) / static_cast<double>(i);
         if (Dates dates(k); k == 1 || steps <= budget) {
@@ -264,22 +279,20 @@ void PartialSearch::search_thoroughly(double budget) {
             enumerate(dates, 0);
             continue;
         }
+        const size_t per_round = points * (2 * k * per_fit + points * (r * r + design_.max_breaks));
+        const size_t starts = std::clamp(steps_for_starts / per_round, least_starts, most_starts);
         // Weyl's sequence scatters the starts, the same way each time.
         std::vector<double> shares(k);
-        for (size_t start = 1; start <= further_starts; ++start) {
+        for (size_t start = 1; start <= starts; ++start) {
             for (size_t i = 0; i < k; ++i) {
                 const double step = std::sqrt(static_cast<double>(4 * i + 2));
                 shares[i] = std::fmod(static_cast<double>(start) * step, 1.0);
             }
             std::sort(shares.begin(), shares.end());
-            alternate(spread_out(shares), true);
+            climb(spread_out(shares));
         }
         alternate(best_[k - 1].dates, false);
-        for (double reached = no_fit; best_[k].gain > reached;) {
-            reached = best_[k].gain;
-            relocate(k);
-            alternate(best_[k].dates, true);
-        }
+        if (!best_[k].dates.empty()) climb(Dates(best_[k].dates));
     }
 }
 

@@ -62,6 +62,7 @@ class PartialSearch {
     bool place(Dates& dates, size_t i, size_t date) const;
     void refine(Dates dates);
     void relocate(size_t n_breaks);
+    void climb(const Dates& start);
     void enumerate(Dates& dates, size_t i);
     Dates spread_out(const std::vector<double>& shares) const;
 

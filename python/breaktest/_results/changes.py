@@ -6,6 +6,7 @@ from statistics import NormalDist
 from typing import Any
 
 from breaktest._base.types import Floats
+from breaktest._data.fixed import term_of
 from breaktest._numerics.linear.intervals import standard_errors
 from breaktest._numerics.linear.regimes import Partition
 
@@ -47,7 +48,8 @@ def coefficient_changes(partition: Partition, covariances: list[Floats]) -> dict
 def change_facts(
     breaks: Sequence[Break], settings: dict[str, Any], details: dict[str, Any]
 ) -> list[tuple[str, str]]:
-    facts = [("Fixed", ", ".join(settings["fixed"]))] if settings.get("fixed") else []
+    fixed = dict.fromkeys(map(term_of, settings.get("fixed") or ()))
+    facts = [("Fixed", ", ".join(fixed))] if fixed else []
     for found, names, changes in zip(
         breaks, details.get("moved", ()), details.get("changes", ()), strict=False
     ):

@@ -91,7 +91,7 @@ def _without_spikes(values: Floats) -> Floats:
 
 def _with_trend(partition: Partition) -> Partition:
     model, dates = partition.model, [regime.stop for regime in partition.regimes[:-1]]
-    line = np.linspace(-1, 1, model.n) * model.root_weights
-    line = fit_partition(replace(model, residuals=line), dates).residuals
+    time: Floats = model.root_weights * np.linspace(-1, 1, model.n, dtype=float)
+    line = fit_partition(replace(model, residuals=time), dates).residuals
     slope = line @ partition.residuals / (line @ line + EXACT_SHARE * model.n)
     return replace(partition, residuals=partition.residuals - slope * line)
