@@ -74,6 +74,8 @@ def errors_to_resample(
         residuals, n_means = partition.residuals, model.n_means(len(partition.regimes))
         if partition.is_exact:
             return "gaussian", none, none
+    if model.n_fixed and model.has_trend:
+        n_means += 1  # a fitted trend biases an autoregression about as much as another mean
     sieve = fit_sieve(residuals, options.order, n_means)
     return "wild", whiten(residuals[None], sieve[None])[0], sieve
 
