@@ -20,7 +20,6 @@ CASES: dict[str, dict[str, Any]] = {
     "n_breaks=2": {"y": "y", "n_breaks": 2},
     "udmax": {"y": "y", "statistic": "udmax"},
     "wdmax": {"y": "y", "statistic": "wdmax"},
-    "udmax, trend fixed": {"y": "y", "x": "t", "fixed": "t", "statistic": "udmax"},
 }
 
 

@@ -68,6 +68,7 @@ def test_dates_and_statistics_are_those_of_every_partition(seed, held, weighted)
         assert tuple(each.index for each in test.candidates) == dates
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("breaking", [1, 2])
 def test_the_search_from_many_starts_finds_what_enumeration_finds(breaking):
     for seed in range(25):
