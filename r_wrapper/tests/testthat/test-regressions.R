@@ -79,7 +79,7 @@ test_that("a panel regression has the squares of lm with a dummy for each unit",
   )
   expect_equal(date(y ~ x, panel, factors = "x")$rss, date(y ~ x, panel, factors = "averages")$rss)
   result <- test(y ~ x, panel, unit = "firm", time = "year", missing = "available")
-  expect_output(summary(result), "2012")
+  expect_output(print(summary(result)), "2012")
   refused(date(y ~ cumsum(x), panel), "another unit")
 })
 
