@@ -54,8 +54,8 @@ def score_test(given: dict[str, Any]) -> Result:
 def _read(fit: GeneralisedFit, given: dict[str, Any]) -> tuple[Generalised, Floats]:
     """The model and its linear predictor, in time order."""
     checks.only_with(False, "arrays and frames: a fit has its own", weights=given["weights"])
-    arguments = (given[name] for name in ("x", "data", "time", "intercept", "missing"))
-    series = read_series(fit.rows, *arguments, fixed=given["fixed"])
+    about_data = ("x", "data", "time", "intercept", "missing", "fixed")
+    series = read_series(fit.rows, **{name: given[name] for name in about_data})
     weights = series.spread(fit.weights[series.y.astype(int)])
     positions, notes = weighted_rows(weights, "weights", series.positions, series.periods)
     kept = np.isin(series.positions, positions)
