@@ -131,6 +131,7 @@ def test_a_regime_of_zeros_is_found_and_has_no_estimates():
         (lambda: run(poisson(), intercept=False), "intercept"),
         (lambda: run(poisson(), statistic="end_of_sample", at="2017-07"), "least-squares"),
         (lambda: bt.find_breaks(poisson()), "Only regression_test"),
+        (lambda: bt.Monitor(smf.wls("y ~ x", ROWS, weights=ROWS.w).fit()), "has weights"),
         (lambda: bt.Monitor(poisson()), "Only regression_test"),
         (lambda: bt.detect(smf.wls("y ~ 1", ROWS, weights=ROWS.w).fit()), "no regressors"),
         (

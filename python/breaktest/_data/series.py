@@ -11,7 +11,7 @@ from breaktest._base.types import Floats, Integers
 
 from .align import align_sources
 from .containers import adapt_arguments
-from .fitted import adapt_fitted, is_fitted
+from .fitted import adapt_fitted, is_fitted, require_unweighted
 from .fixed import INTERCEPT, Fixed, resolve_fixed, term_of
 from .formula import Design, Formula, Levels
 from .labels import Labels
@@ -92,6 +92,8 @@ def read_series(
     missing = checks.choice("missing", missing, ("raise", "drop"))
     if isinstance(y, Series):
         return y
+    if seen is not None:
+        require_unweighted(y, "a monitor")
     if fitted := is_fitted(y):
         checks.only_with(False, "arrays and frames, not a fitted model", x=x, data=data)
     sources = adapt_arguments(adapt_fitted(y) if fitted else y, x, data, time, weights)

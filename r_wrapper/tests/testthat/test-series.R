@@ -90,7 +90,9 @@ test_that("bad input gets a message in R's terms", {
   refused(regression_test(rep(1, 50)), "constant")
   refused(regression_test(1:3), "3 observations")
   refused(regression_test(letters), "not a number")
-  refused(regression_test(factor(Nile)), "not a number")
+  refused(regression_test(factor(letters)), "not a number")
+  # A factor is read by its labels, never by its codes.
+  expect_equal(regression_test(factor(Nile))$statistic, regression_test(Nile)$statistic)
   refused(regression_test(Nile, 1:5), "has 5")
   refused(regression_test(Nile, lag(Nile)), "different times")
   refused(regression_test(Nile, statistic = "supf"), "sup_f")

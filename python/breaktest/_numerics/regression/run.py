@@ -82,5 +82,7 @@ def _dates_searched(series: Series, options: Options) -> tuple[Options, int, int
         raise InputError(
             f"at={series.periods.text(position)} leaves {min(date, n - date)} observations on one "
             f"side, and each needs {first}. Choose a date further from the ends."
+            + (date > last)
+            * ' For the last few observations, use statistic="end_of_sample".'
         )
     return replace(options, at=series.periods[position]), date, date

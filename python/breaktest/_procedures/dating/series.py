@@ -72,10 +72,11 @@ def find_breaks(
         n_resamples: The most replicates in one test; by default enough for its level.
         alpha: The level of each sequential test.
         rng: As for `short_panel_test`, like `workers` and `progress`.
-        missing: "raise", or "drop" to leave out incomplete rows.
+        missing: "raise", or "drop" to leave out incomplete rows. "available" takes an unbalanced
+            panel.
     """
     given = dict(locals())
-    if is_panel_call(y, x, data, unit, effects, factors):
+    if is_panel_call(y, x, data, unit, effects, factors, time):
         return find_panel_regression_breaks(given)
     inference = Stepwise(n_resamples, alpha, rng, workers, progress)
     criterion = checks.choice("criterion", criterion, ("auto", "sequential", "bic", "lwz"))

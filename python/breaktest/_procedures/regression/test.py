@@ -65,7 +65,8 @@ def regression_test(
     """Test a mean, or the coefficients of a regression, for a break.
 
     Args:
-        y: The response; a formula or a column name, with `data`; or a statsmodels OLS fit.
+        y: The response; a formula or a column name, with `data`; or a statsmodels OLS, WLS or GLM
+            fit.
         x: Regressors, with a row per observation, or column names of `data`. None tests the mean.
         data: The frame that holds the named columns.
         time: The periods: a column name, or the labels themselves. By default, a pandas index.
@@ -84,7 +85,7 @@ def regression_test(
         method: "sieve" (what "auto" means), "wild", "residual", "simulation" or "asymptotic".
         intercept: Whether to add one. By default yes, unless a formula or fit says otherwise.
         trim: For F statistics, the share or count kept clear at each end, or a pair; 0.15.
-        variance: "ar", "iid", "bartlett" or "garch".
+        variance: "ar", "iid", "bartlett" or "garch". In a panel, "cluster" or "iid".
         bandwidth: The window of "bartlett"; by default floor(4 (n / 100)^(2/9)) + 1.
         order: The order of the errors' autoregression; by default chosen from the data.
         ddof: For "iid", the degrees of freedom that a fit loses; by default its number of
@@ -94,13 +95,14 @@ def regression_test(
         phi: The norming of the limits of H and M; 1.
         subsamples: Check each regime, and each adjacent pair, by H. By default only for M.
         window: For "mosum", the share or count of observations that it sums; 0.15.
-        at: For "chow", the label of the last observation before the break; without labels, its
-            position counted from 1.
+        at: For "chow", and for "end_of_sample" (Andrews 2003), the label of the last observation
+            before the break; without labels, its position counted from 1.
         n_resamples: As for `short_panel_test`, like `alpha`, `rng`, `workers` and `progress`.
-        missing: "raise", or "drop" to leave out incomplete rows.
+        missing: "raise", or "drop" to leave out incomplete rows. "available" takes an unbalanced
+            panel.
     """
     given = dict(locals())
-    if is_panel_call(y, x, data, unit, effects, factors):
+    if is_panel_call(y, x, data, unit, effects, factors, time):
         return panel_regression_test(given)
     if statistic == "end_of_sample":
         return end_of_sample_test(given)

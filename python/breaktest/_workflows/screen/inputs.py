@@ -80,6 +80,8 @@ def _columns(table: Table, chosen: Any, options: Mapping[str, Any]) -> Named:
         raise InputError("A formula needs by=. For a wide frame, name the regressors with x=.")
     time, index = options.get("time"), table.index
     shared = find(options.get("x"), "x") + find(time if isinstance(time, str) else None, "time")
+    if isinstance(options.get("weights"), str):
+        shared += find(options["weights"], "weights")
     first = next(iter(table.columns.values()))
     if time is None and not index and first not in shared and holds_times(first):
         index = [first]
