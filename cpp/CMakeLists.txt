@@ -40,6 +40,16 @@ set(detect_sources
   src/detect/starts.cpp
   src/detect/volatility.cpp)
 
+set(detect_panel_sources
+  src/detect_panel/contrasts.cpp
+  src/detect_panel/detect_panel.cpp
+  src/detect_panel/gaps.cpp
+  src/detect_panel/seasons.cpp
+  src/detect_panel/short_model.cpp
+  src/detect_panel/short_series.cpp
+  src/detect_panel/sparse.cpp
+  src/detect_panel/units.cpp)
+
 add_library(breaktest_core STATIC
   src/dating/partial.cpp
   src/dating/partial_design.cpp
@@ -47,6 +57,7 @@ add_library(breaktest_core STATIC
   src/dating/rough.cpp
   src/decision.cpp
   ${detect_sources}
+  ${detect_panel_sources}
   src/dispatch.cpp
   src/driver.cpp
   src/limits/simulate.cpp
@@ -68,6 +79,7 @@ set_target_properties(breaktest_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE 
 get_target_property(core_sources breaktest_core SOURCES)
 set_source_files_properties(${core_sources} PROPERTIES UNITY_GROUP tests)
 set_source_files_properties(${detect_sources} PROPERTIES UNITY_GROUP detect)
+set_source_files_properties(${detect_panel_sources} PROPERTIES UNITY_GROUP detect_panel)
 target_include_directories(breaktest_core PUBLIC
   "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>")
 target_link_libraries(breaktest_core PRIVATE Threads::Threads)

@@ -4,6 +4,7 @@ find_package(pybind11 CONFIG REQUIRED)
 pybind11_add_module(_core NO_EXTRAS
   dating.cpp
   detect.cpp
+  detect_panel.cpp
   detect_parts.cpp
   limits.cpp
   long_panel.cpp

@@ -32,6 +32,7 @@ PYBIND11_MODULE(_core, module) {
     bindings::bind_series(module);
     bindings::bind_dating(module);
     bindings::bind_detect(module);
+    bindings::bind_detect_panel(module);
     bindings::bind_detect_parts(module);
     bindings::bind_limits(module);
     bindings::bind_rivals(module);

@@ -246,6 +246,36 @@ class Detected:
     n_resamples: int
     def take_components(self) -> tuple[Floats, Floats, Floats]: ...
 
+DETECT_MIN_PERIODS: int
+DETECT_MIN_UNIT_LENGTH: int
+
+class PanelBreak:
+    kind: str
+    source: str
+    index: int
+    low: int
+    high: int
+    gain: float
+    pvalue: float
+
+class DetectedInPanel:
+    pvalue: float
+    statistic: float
+    n_resamples: int
+    breaks: list[PanelBreak]
+    candidates: list[PanelBreak]
+    outliers: list[int]
+    odd_periods: list[int]
+    background: str
+    has_trend: bool
+    wanders: bool
+    contested: bool
+    n_contrasts: int
+    logs: bool
+    periods: list[float]
+    scales: Floats
+
+def detect_panel(panel: Floats, options: DetectOptions) -> DetectedInPanel: ...
 def detect(y: Floats, options: DetectOptions, /) -> Detected: ...
 def examine_detect_model(
     y: Floats,

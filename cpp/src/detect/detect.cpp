@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "checks.hpp"
+#include "detect/among.hpp"
 #include "detect/counts.hpp"
 #include "detect/describe.hpp"
 #include "detect/plain.hpp"
@@ -16,22 +17,6 @@ namespace {
 
 /// Logarithms must raise the score by this much: users think in their own units.
 constexpr double logs_price = 4;
-
-void check_detect(VectorView y, const detection::Options& options) {
-    require_size(y.size <= detection::max_length, "detect takes at most 200,000,000 values");
-    require_finite(MatrixView::row_major(y.data, y.size, 1), "y", true);
-    require(options.times.size == 0 || options.times.size == y.size,
-            "the times need one value for each of y");
-    if (options.times.size > 0) require_finite(options.times, "the times");
-    require(options.alpha > 0 && options.alpha < 1, "alpha must lie between 0 and 1");
-    require(options.level || options.slope || options.spread, "no kind of change is looked for");
-    require_size(
-        options.n_resamples == detection::as_needed || options.n_resamples <= max_resamples,
-        "n_resamples is above the limit of 100,000,000");
-    for (const double period : options.periods) {
-        require(period >= 2 && period <= largest_allowed, "a season's period must be 2 or more");
-    }
-}
 
 std::unique_ptr<Analysis> choose_transform(VectorView y, const detection::Options& options,
                                            Worker& worker) {
@@ -61,8 +46,29 @@ std::unique_ptr<Analysis> choose_transform(VectorView y, const detection::Option
 
 }  // namespace
 
+void detail::check_options(const detection::Options& options, size_t n) {
+    require_size(n <= detection::max_length, "detect takes at most 200,000,000 values");
+    require(options.times.size == 0 || options.times.size == n,
+            "the times need one value for each period");
+    if (options.times.size > 0) require_finite(options.times, "the times");
+    require(options.alpha > 0 && options.alpha < 1, "alpha must lie between 0 and 1");
+    require(options.level || options.slope || options.spread, "no kind of change is looked for");
+    require_size(
+        options.n_resamples == detection::as_needed || options.n_resamples <= max_resamples,
+        "n_resamples is above the limit of 100,000,000");
+    for (const double period : options.periods) {
+        require(period >= 2 && period <= largest_allowed, "a season's period must be 2 or more");
+    }
+}
+
 detection::Result detect(VectorView y, const detection::Options& options) {
-    check_detect(y, options);
+    check_options(options, y.size);
+    require_finite(MatrixView::row_major(y.data, y.size, 1), "y", true);
+    return detect_among(y, options, 1);
+}
+
+detection::Result detail::detect_among(VectorView y, const detection::Options& options,
+                                       double tries) {
     detection::Result result;
     run_once(
         [&](Worker& worker) {
@@ -72,7 +78,7 @@ detection::Result detect(VectorView y, const detection::Options& options) {
             }
             const std::unique_ptr<Analysis> analysis = choose_transform(y, options, worker);
             analysis->adapt();
-            Resampler resampler(options);
+            Resampler resampler(options, tries);
             Spread spread = find_spread(*analysis, resampler);
             if (!spread.variance.empty()) analysis->set_variance(std::move(spread.variance));
             result = describe(*analysis, test_breaks(*analysis, resampler, !spread.breaks.empty()),

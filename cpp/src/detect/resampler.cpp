@@ -6,7 +6,8 @@
 
 namespace breaktest::detail {
 
-NullSample::NullSample(std::vector<double> replicates) : values_(std::move(replicates)) {
+NullSample::NullSample(std::vector<double> replicates, double tries)
+    : values_(std::move(replicates)), tries_(tries) {
     std::sort(values_.rbegin(), values_.rend());
 }
 
@@ -29,8 +30,8 @@ double NullSample::tail(double statistic, bool extrapolate) const {
 }
 
 double NullSample::pvalue(const Question& question) const {
-    const double anywhere =
-        1 - std::pow(1 - tail(question.statistic, question.reach > 2), question.reach);
+    const double reach = question.reach * tries_;
+    const double anywhere = 1 - std::pow(1 - tail(question.statistic, reach > 2), reach);
     return std::min((1 + as_real(size()) * anywhere / question.share) / (1 + as_real(size())), 1.0);
 }
 
@@ -49,7 +50,7 @@ NullSample Resampler::run(const Question& question, double operations, const Ker
         plan.n_resamples = std::min(goal, most) - values.size();
         const std::vector<double> more = run_replicates(plan, operations, kernel);
         values.insert(values.end(), more.begin(), more.end());
-        NullSample sample(values);
+        NullSample sample(values, tries_);
         // As in Besag and Clifford (1991), enough extreme replicates end the run.
         const double count = as_real(sample.count_from(question.statistic)),
                      p = sample.pvalue(question);
@@ -57,6 +58,26 @@ NullSample Resampler::run(const Question& question, double operations, const Ker
         const bool is_large = count >= 10 && p - 2.5 * error > alpha();
         const bool is_small = as_needed && values.size() >= enough && p + 2 * error < alpha();
         if (is_large || is_small || values.size() >= most) return sample;
+    }
+}
+
+Stream::Stream(const Task& task, size_t replicate)
+    : state_(task.seed + 0xd1342543de82ef95 * (task.first + replicate)) {
+    state_ = split_mix(state_);
+}
+
+/// Box and Muller (1958).
+double Stream::normal() {
+    const double radius =
+        std::sqrt(-2 * std::log(as_real((split_mix(state_) >> 11) + 1) * 0x1p-53));
+    return radius * std::cos(as_real(split_mix(state_) >> 11) * 0x1p-52 * 3.141592653589793);
+}
+
+/// Lemire's (2019) unbiased draw, for a bound below 2^32.
+size_t Stream::below(size_t bound) {
+    for (;;) {
+        const std::uint64_t product = (split_mix(state_) >> 32) * bound, low = product & 0xffffffff;
+        if (low >= bound || low >= (std::uint64_t{1} << 32) % bound) return product >> 32;
     }
 }
 

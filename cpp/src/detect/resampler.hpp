@@ -23,7 +23,7 @@ struct Question {
 class NullSample {
   public:
     NullSample() = default;
-    explicit NullSample(std::vector<double> replicates);
+    NullSample(std::vector<double> replicates, double tries);
 
     size_t size() const { return values_.size(); }
     size_t count_from(double statistic) const;
@@ -33,13 +33,16 @@ class NullSample {
     double tail(double statistic, bool extrapolate) const;
 
     std::vector<double> values_;  // largest first
+    double tries_ = 1;
 };
 
 class Resampler {
   public:
     using Kernel = std::function<void(const Task&, Worker&)>;
 
-    explicit Resampler(const detection::Options& options) : options_(options) {}
+    /// The series was picked from `tries` of its kind.
+    explicit Resampler(const detection::Options& options, double tries = 1)
+        : options_(options), tries_(tries) {}
 
     bool is_off() const { return options_.n_resamples == 0; }
     double alpha() const { return options_.alpha; }
@@ -48,7 +51,19 @@ class Resampler {
 
   private:
     const detection::Options& options_;
+    double tries_;
     std::uint64_t n_runs_ = 0;
+};
+
+/// One replicate's own random numbers, for loops that are not in lanes.
+class Stream {
+  public:
+    Stream(const Task& task, size_t replicate);
+    double normal();
+    size_t below(size_t bound);
+
+  private:
+    std::uint64_t state_;
 };
 
 /// An index drawn with these cumulative weights, from one replicate's own stream.

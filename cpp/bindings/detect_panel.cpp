@@ -1,0 +1,54 @@
+#include "breaktest/detect_panel.hpp"
+
+#include "convert.hpp"
+
+namespace bindings {
+
+void bind_detect_panel(py::module_& module) {
+    using breaktest::detection::PanelBreak;
+    using breaktest::detection::PanelResult;
+    module.attr("DETECT_MIN_PERIODS") = breaktest::detection::min_periods;
+    module.attr("DETECT_MIN_UNIT_LENGTH") = breaktest::detection::min_unit_length;
+    py::class_<PanelBreak>(module, "PanelBreak", py::module_local())
+        .def_property_readonly("kind",
+                               [](const PanelBreak& self) {
+                                   const char* names[] = {"level", "slope", "spread"};
+                                   return names[static_cast<int>(self.kind)];
+                               })
+        .def_property_readonly("source",
+                               [](const PanelBreak& self) {
+                                   const char* names[] = {"mean", "contrast", "few"};
+                                   return names[static_cast<int>(self.source)];
+                               })
+        .def_readonly("index", &PanelBreak::index)
+        .def_readonly("low", &PanelBreak::low)
+        .def_readonly("high", &PanelBreak::high)
+        .def_readonly("gain", &PanelBreak::gain)
+        .def_readonly("pvalue", &PanelBreak::pvalue);
+    py::class_<PanelResult>(module, "DetectedInPanel", py::module_local())
+        .def_readonly("pvalue", &PanelResult::pvalue)
+        .def_readonly("statistic", &PanelResult::statistic)
+        .def_readonly("n_resamples", &PanelResult::n_resamples)
+        .def_readonly("breaks", &PanelResult::breaks)
+        .def_readonly("candidates", &PanelResult::candidates)
+        .def_readonly("outliers", &PanelResult::outliers)
+        .def_readonly("odd_periods", &PanelResult::odd_periods)
+        .def_readonly("background", &PanelResult::background)
+        .def_readonly("has_trend", &PanelResult::has_trend)
+        .def_readonly("wanders", &PanelResult::wanders)
+        .def_readonly("contested", &PanelResult::contested)
+        .def_readonly("n_contrasts", &PanelResult::n_contrasts)
+        .def_readonly("logs", &PanelResult::logs)
+        .def_readonly("periods", &PanelResult::periods)
+        .def_property_readonly("scales",
+                               [](const PanelResult& self) { return to_array(self.scales); });
+    module.def(
+        "detect_panel",
+        [](const Matrix& panel, const breaktest::detection::Options& options) {
+            const breaktest::MatrixView values = view(panel);
+            return unlocked([&] { return breaktest::detect_panel(values, options); });
+        },
+        "panel"_a, "options"_a);
+}
+
+}  // namespace bindings
