@@ -26,7 +26,11 @@ constexpr int most_sparse_rounds = 6;
 
 /// The parts of the level. Contrasts and few units are searched only if they stand out, so the
 /// parts may add to more than one. studies/detect_panels.py measures the level that results.
-constexpr double level_for_mean = 0.8, level_for_contrasts = 0.7, level_for_few = 0.3;
+struct Shares {
+    double mean, contrasts, few;
+};
+constexpr Shares short_shares{0.55, 0.4, 0}, long_shares{0.8, 0.6, 0.3},
+    channel_shares{0.6, 0.2, 0.5};
 
 class PanelSearch {
   public:
@@ -40,10 +44,10 @@ class PanelSearch {
         const double root = std::sqrt(as_real(units_.n_units));
         Path common = mean_;
         for (double& each : common) each *= root;
-        const detection::Result mean = search(common, Source::mean, level_for_mean, 1);
+        const detection::Result mean = search(common, Source::mean, shares().mean, 1);
         record(mean, Source::mean);
         for (const Path& path : contrasts_.paths) {
-            const double share = level_for_contrasts / as_real(contrasts_.paths.size());
+            const double share = shares().contrasts / as_real(contrasts_.paths.size());
             if (!options_.level) break;
             record(
                 search(is_short() ? path : without_mean(path, mean_), Source::contrast, share, 1),
@@ -56,6 +60,12 @@ class PanelSearch {
 
   private:
     bool is_short() const { return units_.n_periods < long_panel_periods; }
+
+    const Shares& shares() const {
+        return is_short()                        ? short_shares
+               : units_.n_units <= most_channels ? channel_shares
+                                                 : long_shares;
+    }
 
     /// `share` is the series' part of the level, and `tries` the number it was picked from.
     detection::Result search(Path path, Source source, double share, double tries) {
@@ -102,17 +112,16 @@ class PanelSearch {
         return units_.n_units > most_channels ? without_mean(std::move(path), mean_) : path;
     }
 
-    bool search_unit(size_t i) {
+    bool search_unit(size_t i, size_t tries) {
         Path path = own_path(i);
         for (size_t t = 0; t < path.size(); ++t)
             path[t] = units_.gaps(i)[t] ? not_a_number : path[t];
         if (real_count(path) < as_real(2 * detection::min_length)) return false;
-        return record(search(path, Source::few, level_for_few, as_real(units_.n_units)),
-                      Source::few);
+        return record(search(path, Source::few, shares().few, as_real(tries)), Source::few);
     }
 
     void search_channels() {
-        for (size_t i = 0; i < units_.n_units; ++i) search_unit(i);
+        for (size_t i = 0; i < units_.n_units; ++i) search_unit(i, units_.n_units);
     }
 
     /// The units must stand out from the rest, and what they do must be a step.
@@ -120,7 +129,7 @@ class PanelSearch {
         std::vector<bool> is_used(units_.n_units);
         Resampler resampler(options_);
         for (int round = 0; round < most_sparse_rounds; ++round) {
-            const Sparse sparse = find_sparse(units_, mean_, is_used, level_for_few, resampler);
+            const Sparse sparse = find_sparse(units_, mean_, is_used, shares().few, resampler);
             if (sparse.pvalue > options_.alpha) break;
             Path path(units_.n_periods);
             for (size_t i = 0; i < units_.n_units; ++i) {
@@ -135,8 +144,8 @@ class PanelSearch {
         }
         std::fill(is_used.begin(), is_used.end(), false);
         for (int round = 0; round < most_sparse_rounds; ++round) {
-            const size_t i = sharpest_unit(units_, mean_, is_used);
-            if (i == units_.n_units || !search_unit(i)) break;
+            const auto [i, is_alone] = sharpest_unit(units_, mean_, is_used);
+            if (i == units_.n_units || !search_unit(i, is_alone ? 1 : units_.n_units)) break;
             is_used[i] = true;
         }
     }

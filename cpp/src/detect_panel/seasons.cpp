@@ -46,11 +46,16 @@ double memory_of(const std::vector<Path>& rows) {
 double season_deviate(const std::vector<Path>& rows, const std::vector<size_t>& phases,
                       size_t period, double worth) {
     Path sums(period), counts(period);
-    Variation variation;
-    const double memory = memory_of(rows);
-    for (const Path& row : rows) add_variation(row.data(), phases, memory, sums, counts, variation);
+    // A season upsets the estimate of the memory, and beside a step it shows best in the moves.
+    double ratio = 0;
+    for (const double memory : {memory_of(rows), 1.0}) {
+        Variation variation;
+        for (const Path& row : rows)
+            add_variation(row.data(), phases, memory, sums, counts, variation);
+        ratio = std::max(ratio, variation.between / (variation.within + 1e-12));
+    }
     const double above = as_real(period - 1), below = as_real(phases.size() - 1 - period);
-    const double root = std::cbrt(variation.between / above / (variation.within / below + 1e-12));
+    const double root = std::cbrt(ratio * below / above);
     const double a = 2 / (9 * above * worth), b = 2 / (9 * below * worth);
     return ((1 - b) * root - (1 - a)) / std::sqrt(a + b * root * root);
 }

@@ -10,6 +10,9 @@ constexpr size_t replicate_cells = 20'000;
 constexpr double white_median = 0.77;
 /// In standard deviations of a move. Normal noise does not reach it.
 constexpr double least_jump = 5;
+/// With the tails of Student's t on 4 degrees of freedom, the largest jump leads the next by this
+/// factor once in 40 panels.
+constexpr double least_lead = 2.5;
 constexpr size_t least_side = 3;
 
 /// The unit's observed values less its multiple of the mean, with a variance of 1.
@@ -111,13 +114,13 @@ Sparse find_sparse(const Standardised& units, const Path& mean, const std::vecto
     return sparse;
 }
 
-size_t sharpest_unit(const Standardised& units, const Path& mean,
-                     const std::vector<bool>& is_used) {
+Sharpest sharpest_unit(const Standardised& units, const Path& mean,
+                       const std::vector<bool>& is_used) {
     const size_t n = units.n_periods;
     const double squares = dot(mean.data(), mean.data(), n) + 1e-12;
     Path rest(n), moves(n - 1);
     size_t sharpest = units.n_units;
-    double best = least_jump;
+    double best = 0, second = 0;
     for (size_t i = 0; i < units.n_units; ++i) {
         if (is_used[i]) continue;
         const double loading = dot(units.row(i), mean.data(), n) / squares;
@@ -130,9 +133,10 @@ size_t sharpest_unit(const Standardised& units, const Path& mean,
         }
         for (size_t t = 1; t < n; ++t) moves[t - 1] = std::abs(rest[t] - rest[t - 1]);
         jump /= median_of(moves) / 0.6745 + 1e-9;
+        second = std::max(second, std::min(jump, best));
         if (jump > best) best = jump, sharpest = i;
     }
-    return sharpest;
+    return {best > least_jump ? sharpest : units.n_units, best > least_lead * second};
 }
 
 }  // namespace breaktest::detail

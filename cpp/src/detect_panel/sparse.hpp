@@ -18,7 +18,15 @@ struct Sparse {
 Sparse find_sparse(const Standardised& units, const Path& mean, const std::vector<bool>& is_used,
                    double share, Resampler& resampler);
 
-/// The unit with the sharpest lasting jump, which shows even in drift; or none, as n_units.
-size_t sharpest_unit(const Standardised& units, const Path& mean, const std::vector<bool>& is_used);
+struct Sharpest {
+    /// The number of units if no jump stands out.
+    size_t unit;
+    /// Whether its jump is beyond what the tail of all the other units' jumps could give.
+    bool is_alone;
+};
+
+/// The unit with the sharpest lasting jump, which shows even in drift.
+Sharpest sharpest_unit(const Standardised& units, const Path& mean,
+                       const std::vector<bool>& is_used);
 
 }  // namespace breaktest::detail
