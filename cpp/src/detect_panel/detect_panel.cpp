@@ -32,6 +32,9 @@ struct Shares {
 constexpr Shares short_shares{0.55, 0.4, 0}, long_shares{0.8, 0.6, 0.3},
     channel_shares{0.6, 0.2, 0.5};
 
+/// Units that have passed their own test need less evidence that their shift is a step.
+constexpr double share_for_shape = 2.2;
+
 class PanelSearch {
   public:
     PanelSearch(MatrixView panel, const detection::Options& options, Worker& worker)
@@ -138,8 +141,8 @@ class PanelSearch {
                 for (size_t t = 0; t < path.size(); ++t)
                     path[t] += sparse.weights[i] * units_.row(i)[t];
             }
-            if (!record(search(without_mean(path, mean_), Source::few, 1, 1), Source::few,
-                        sparse.pvalue))
+            if (!record(search(without_mean(path, mean_), Source::few, share_for_shape, 1),
+                        Source::few, sparse.pvalue))
                 break;
         }
         std::fill(is_used.begin(), is_used.end(), false);

@@ -83,7 +83,7 @@ size_t find_unit_season(const Standardised& units, const detection::Options& opt
     }
     // The bar is lower for a period that the labels name. Units move together more than their mean
     // shows, so many count as few.
-    double best = is_labelled ? 2.5 : 3.3;
+    double best = is_labelled ? 2.5 : periods.size() > 6 ? 4 : 3.3;
     const double worth = std::min(std::sqrt(as_real(rests.size() - 1)), 4.0);
     size_t chosen = 0;
     std::vector<size_t> phases(n);
