@@ -8,7 +8,7 @@ from .parts import Break, make_break
 from .summary import break_text
 
 _MOST_DATES = 3
-_SLOW = ("a trend", "drift")
+_SLOW = ("a trend", "a common cycle", "drift")
 
 
 def verdict_of(found: bool, doubt: Doubt | None = None) -> str:
