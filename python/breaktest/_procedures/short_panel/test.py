@@ -12,6 +12,7 @@ from breaktest._data.panel import Panel, read_panel
 from breaktest._numerics import core
 from breaktest._numerics.choice import choose
 from breaktest._numerics.inference import Decision, Inference
+from breaktest._numerics.panel_rivals import doubt_about_panel
 from breaktest._numerics.shapes import MIN_PERIODS
 from breaktest._numerics.statistics import SHORT_PANEL
 from breaktest._results.panel_view import regime_means, view_panel
@@ -111,6 +112,9 @@ def short_panel_test(
     evidence = np.fmax(np.abs(fits.shift), 0)
     shifts = UnitShifts(panel.units, regime_means(panel, [index]), fits.shift, evidence)
     settings = vars(options) | {"weights": weights is not None, "missing": missing}
+    dates = [index] if decision.reject else []
+    # A search passes windows of a panel it has read, and weighs the rivals itself.
+    is_default = (statistic, method) == ("sup_f", "auto") and not (trend or isinstance(data, Panel))
     return make_result(
         "short_panel",
         decision,
@@ -122,7 +126,8 @@ def short_panel_test(
         segments=shifts,
         settings=settings | {"units": len(panel.units), "periods": len(panel.periods)},
         notes=notes,
-        view=view_panel(panel, shifts, [index] if decision.reject else [], trend),
+        view=view_panel(panel, shifts, dates, trend),
+        doubt=doubt_about_panel(panel, dates, inference) if is_default else None,
     )
 
 
