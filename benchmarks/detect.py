@@ -20,7 +20,14 @@ CASES = {"Plain": (PLAIN, 1.5), "Default": ({}, 1 / 20)}
 STEP = 2
 MOST_GROWTH = 13
 MOST_MEMORY = 10
-SCALING: list[tuple[str, tuple[int, ...], str]] = []  # growth() has a table of its own
+_PANEL = "bt.detect(data, time_axis=1, rng=1, workers=1, progress=False)"
+# Series have a table of their own, from growth().
+SCALING = [
+    ("`detect`, short panel", (10_000, 10), _PANEL),
+    ("`detect`, short panel", (100_000, 10), _PANEL),
+    ("`detect`, long panel", (100, 1000), _PANEL),
+    ("`detect`, long panel", (1000, 1000), _PANEL),
+]
 
 
 def spacings(n: int) -> dict[str, int]:

@@ -13,6 +13,7 @@ from .lab import Lab
 NAMES = [
     "detect",
     "many_breaks",
+    "detect_panels",
     "defaults",
     "verdicts",
     "short_panels",

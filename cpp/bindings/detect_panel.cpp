@@ -1,8 +1,33 @@
 #include "breaktest/detect_panel.hpp"
 
 #include "convert.hpp"
+#include "detect_panel/short_model.hpp"
 
 namespace bindings {
+
+/// For the tests: each trendless background's parameters, prior, score, and gains from a step.
+py::list short_model_parts(const std::vector<double>& values, const std::vector<double>& times,
+                           double freedom) {
+    using namespace breaktest::detail;
+    std::vector<ShortTerm> steps;
+    for (size_t at = 1; at < values.size(); ++at) {
+        Path shape(values.size(), 1.0);
+        std::fill_n(shape.begin(), at, 0.0);
+        steps.push_back({at, level_mark, shape, 0});
+    }
+    const ShortModel model({values, freedom, times, {Path(values.size(), 1.0)}}, steps,
+                           breaktest::detection::Background::automatic);
+    const Path scores = model.scores(values);
+    py::list members;
+    for (size_t b = 0; b < scores.size(); ++b) {
+        const Process& each = model.process(b);
+        if (each.trend != Process::flat) continue;
+        members.append(
+            py::make_tuple(py::make_tuple(each.noise, each.walk, each.bend, each.shock, each.ar[0]),
+                           each.prior, scores[b], model.gains(values, b, {})));
+    }
+    return members;
+}
 
 void bind_detect_panel(py::module_& module) {
     using breaktest::detection::PanelBreak;
@@ -42,6 +67,7 @@ void bind_detect_panel(py::module_& module) {
         .def_readonly("periods", &PanelResult::periods)
         .def_property_readonly("scales",
                                [](const PanelResult& self) { return to_array(self.scales); });
+    module.def("short_model_parts", &short_model_parts);
     module.def(
         "detect_panel",
         [](const Matrix& panel, const breaktest::detection::Options& options) {
