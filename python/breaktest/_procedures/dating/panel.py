@@ -10,16 +10,23 @@ import numpy as np
 from breaktest._base import checks
 from breaktest._base.types import Seed
 from breaktest._data.panel import Panel, read_panel
-from breaktest._numerics.inference import Stepwise
+from breaktest._numerics.inference import Inference, Stepwise
+from breaktest._numerics.panel_rivals import doubt_about_panel
 from breaktest._numerics.shapes import LONG_PERIODS, MIN_PERIODS, require_long_panel
-from breaktest._procedures.long_panel.test import long_panel_test
+from breaktest._procedures.long_panel.test import long_window_test
 from breaktest._procedures.short_panel.test import short_panel_test
 from breaktest._results.panel_view import regime_means, view_panel
 from breaktest._results.parts import Break, UnitShifts, make_break
 from breaktest._results.result import Result
 from breaktest._results.segmentation import Segmentation
+from breaktest._results.verdicts import doubt_text, verdict_of
 
-_TESTS: dict[str, Any] = {"short_panel": short_panel_test, "long_panel": long_panel_test}
+
+def _short_window_test(window: Panel, inference: Inference) -> Result:
+    return short_panel_test(window, **inference.as_options())
+
+
+_TESTS = {"short_panel": _short_window_test, "long_panel": long_window_test}
 # Chosen by judgement: the share of the level for the halves of a stretch, and for its quarters.
 _WINDOWS_SHARE = 0.1
 
@@ -83,6 +90,7 @@ def find_panel_breaks(
     if waiting:
         notes.append("More breaks are significant than were allowed. Raise max_breaks=.")
     dates = [found.index for found in breaks]
+    doubt = doubt_about_panel(panel, dates, inference)
     shifts = _largest_shifts(panel, dates)
     settings = {"test": test, "max_breaks": max_breaks, "min_length": 1, "n_resamples": n_resamples}
     shared = {"alpha": inference.alpha, "seed": inference.seed, "weights": weights is not None}
@@ -96,6 +104,8 @@ def find_panel_breaks(
         settings | shared | {"missing": missing, "units": len(panel.units), "periods": n},
         tuple(dict.fromkeys([*panel.notes, *notes])),
         view_panel(panel, shifts, dates),
+        verdict_of(bool(breaks), doubt),
+        doubt_text(doubt, tuple(breaks), panel.periods) if doubt else "",
     )
 
 
@@ -123,7 +133,7 @@ class _Search:
             if stop - start < self._shortest or not panel.varies_in(periods):
                 return None
         window = replace(panel, values=values, periods=panel.periods.take(periods), notes=())
-        return self._test(window, **self._inference.step(share).as_options())
+        return self._test(window, self._inference.step(share))
 
     def _windows(self, start: int, stop: int) -> Iterator[tuple[int, int, float]]:
         """Large breaks mask each other, so overlapping halves and quarters share the level."""

@@ -6,9 +6,10 @@ from typing import Any
 
 from breaktest._base.errors import InputError
 from breaktest._base.types import Floats, Seed
-from breaktest._data.panel import read_panel
+from breaktest._data.panel import Panel, read_panel
 from breaktest._numerics import core
 from breaktest._numerics.inference import Decision, Inference
+from breaktest._numerics.panel_rivals import doubt_about_panel
 from breaktest._numerics.shapes import require_long_panel
 from breaktest._results.panel_view import regime_means, view_panel
 from breaktest._results.parts import UnitShifts, make_break
@@ -64,9 +65,23 @@ def long_panel_test(
     panel = read_panel(
         data, unit=unit, time=time, value=value, time_axis=time_axis, missing=missing
     )
+    is_default = (options.statistic, options.method) == ("whitened_cusum", "sieve")
+    return _result(panel, options, inference, missing, checks_rivals=is_default)
+
+
+def long_window_test(window: Panel, inference: Inference) -> Result:
+    """The default test as one step of a search, which checks the rivals once for all its steps."""
+    options = resolve("whitened_cusum", "auto", None, None, None)
+    return _result(window, options, inference, "raise", checks_rivals=False)
+
+
+def _result(
+    panel: Panel, options: Options, inference: Inference, missing: str, *, checks_rivals: bool
+) -> Result:
     require_long_panel(panel)
     run = run_test(panel.values, options, inference)
     steps, decision = run.steps, run.decision
+    dates = [steps.index] if decision.reject else []
 
     evidence = steps.explained / (1 + 1e-12 - steps.explained) / run.sieve.long_run
     shifts = UnitShifts(panel.units, regime_means(panel, [steps.index]), steps.shift, evidence)
@@ -80,7 +95,8 @@ def long_panel_test(
         segments=shifts,
         settings=run.settings | size,
         notes=[*panel.notes, *run.notes, *panel_notes(panel, steps, run.sieve, decision.reject)],
-        view=view_panel(panel, shifts, [steps.index] if decision.reject else []),
+        view=view_panel(panel, shifts, dates),
+        doubt=doubt_about_panel(panel, dates, inference) if checks_rivals else None,
     )
 
 
