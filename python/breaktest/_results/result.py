@@ -49,7 +49,7 @@ class Result(Report):
         details: Further figures that belong to one statistic.
         notes: What to know before trusting the result.
         verdict: "break"; "none"; or "unclear", if a rival such as a trend fits about as well as the
-            break, or hides one. Rivals are checked for the default tests of a series.
+            break, or hides one. Rivals are checked for the default tests.
     """
 
     __module__ = "breaktest"
