@@ -26,6 +26,10 @@ void bind_short_panel(py::module_& module) {
              [](const Panel& self, const Resampling& resampling) {
                  return to_array(unlocked([&] { return self.bootstrap(resampling); }));
              })
+        .def("widened_bootstrap",
+             [](const Panel& self, const Resampling& resampling) {
+                 return to_array(unlocked([&] { return self.widened_bootstrap(resampling); }));
+             })
         .def("simulate", [](const Panel& self, const Matrix& factor, const Resampling& resampling) {
             const auto values = view(factor);
             return to_array(unlocked([&] { return self.simulate(values, resampling); }));

@@ -89,6 +89,26 @@ def test_auto_rebuilds_a_persistent_series(rng, before, method):
     assert bt.autoregression_test(y, n_resamples=19).settings["method"] == method
 
 
+def test_auto_narrows_by_what_the_lags_miss_of_a_negative_moving_average(rng):
+    y = bt.simulate.autoregression(2000, ma=-0.5, rng=rng).data
+    auto, wild = (
+        bt.autoregression_test(y, order=1, method=each, n_resamples=99, rng=1)
+        for each in ("auto", "wild")
+    )
+    z, x = reference.design(y, 1, True)
+    scores = np.linalg.qr(x)[0] * residuals(z, x)[:, None]
+    correlations = [np.sum(scores[k:] * scores[:-k]) / np.sum(scores**2) for k in (1, 2, 3)]
+    factor = np.sqrt(1 + 0.7 * 2 * (sum(correlations) + 3 / len(z)))
+    assert factor < 0.95
+    assert_allclose(auto.null_distribution, factor * wild.null_distribution)
+
+
+def test_a_loud_stretch_does_not_inflate_the_order(rng):
+    series = (bt.simulate.autoregression(100, variance_break=5, rng=rng).data for _ in range(300))
+    results = (bt.autoregression_test(y, method="asymptotic") for y in series)
+    assert np.mean([result.settings["order"] == 1 for result in results]) >= 0.87
+
+
 def test_a_huge_step_is_found_in_a_short_series(rng):
     for _ in range(30):
         y = rng.standard_normal(20) + 50 * (np.arange(20) >= 10)

@@ -27,6 +27,16 @@ def test_size_of_the_autoregression_default(model):
     assert 0.03 <= rate <= 0.07
 
 
+@pytest.mark.parametrize(
+    "model", long({"ma": -0.5}, {"before": -0.3}, {"variance_break": 3, "n": 50}), ids=str
+)
+def test_size_of_the_autoregression_default_where_the_order_is_hard_to_choose(model):
+    rate = rejection_rate(
+        bt.autoregression_test, lambda rng: autoregression(**model, rng=rng), 6000
+    )
+    assert 0.03 <= rate <= 0.07
+
+
 def test_size_of_the_default_in_a_short_autoregression():
     rate = rejection_rate(bt.autoregression_test, lambda rng: autoregression(30, rng=rng), 3000)
     assert 0.03 <= rate <= 0.07

@@ -3,7 +3,9 @@
 import breaktest as bt
 import numpy as np
 import pytest
+from breaktest import _core
 from breaktest.simulate import short_panel
+from scipy import stats
 from support import has_note, long, rejection_rate, simulated
 
 STRONG = {"factor": "normal", "loadings": (0.5, 1.5)}
@@ -15,6 +17,8 @@ STRONG = {"factor": "normal", "loadings": (0.5, 1.5)}
         {},
         {"ar": 0.7},
         STRONG,
+        {"n_units": 5},
+        *long({"n_units": 10}, {"n_units": 5, "n_periods": 25}, {"n_units": 5, "ar": 0.5}),
         *long({"ar": 0.3}, {"spread": 1}, {"factor": "cauchy"}),
         *long({"errors": "counts"}, {"errors": "skewed"}),
     ],
@@ -52,6 +56,23 @@ def test_power_and_interval_when_a_third_of_the_units_shift():
     assert np.mean([result.reject for result in results]) >= 0.90
     intervals = [result.candidates[0].interval for result in results]
     assert np.mean([low <= 5 <= high for low, high in intervals]) >= 0.95
+
+
+def test_widening_divides_by_a_chi_squared_value(rng):
+    panel = _core.ShortPanel(rng.normal(size=(8, 10)), _core.ShortPanelStatistic.sup_f)
+    picks, normal = rng.integers(8, size=(9, 8)).astype(float), np.linspace(-2, 2, 9)
+    plain = panel.bootstrap(_core.Resampling(9, draws=picks))
+    widened = panel.widened_bootstrap(_core.Resampling(9, draws=np.column_stack([normal, picks])))
+    freedom = 7 * np.log(10)
+    expected = stats.chi2.ppf(stats.norm.cdf(normal), freedom) / freedom
+    np.testing.assert_allclose(plain / widened, expected, rtol=0.01)
+
+
+@pytest.mark.parametrize(("n_units", "widened"), [(5, True), (50, False)])
+def test_only_the_default_is_widened_and_only_for_few_units(rng, n_units, widened):
+    data = short_panel(n_units, rng=rng).data
+    auto, named = (bt.short_panel_test(data, method=each, rng=1) for each in ("auto", "panel"))
+    assert (auto.critical_value > named.critical_value) == widened
 
 
 def note_rate(model, words):

@@ -40,6 +40,11 @@ class Panel {
     /// unit_order().
     std::vector<double> bootstrap(const Resampling& resampling) const;
 
+    /// The panel bootstrap of sup_f, allowing for how little a few units say of the sums' variance:
+    /// as in Student's t, each replicate is divided by a chi-squared value over its degrees of
+    /// freedom. A row of explicit draws holds a standard normal value, and then N positions.
+    std::vector<double> widened_bootstrap(const Resampling& resampling) const;
+
     /// The statistic on Gaussian sums `factor` * z, where `factor` is T x T (2015, theorem 1).
     /// A row of explicit draws holds the T standard normal values z.
     std::vector<double> simulate(MatrixView factor, const Resampling& resampling) const;

@@ -39,6 +39,23 @@ class Evaluator {
     double* counting_;
 };
 
+/// Chi-squared over its degrees of freedom, by Wilson and Hilferty's (1931) cube of a normal value.
+class MeanSquare {
+  public:
+    explicit MeanSquare(double freedom)
+        : variance_(freedom > 0 ? 2 / (9 * freedom) : 0), spread_(__builtin_sqrt(variance_)) {}
+
+    Lanes draw(Draws& draws) const {
+        // Under about 5 degrees of freedom, the normal value can reach below zero.
+        const Lanes root = max(draws.normal() * spread_ + (1 - variance_), Lanes(0.01));
+        return square(root) * root;
+    }
+
+  private:
+    double variance_;
+    double spread_;
+};
+
 }  // namespace
 
 double short_panel_observe(const SumsStatistic& spec, const double* sums, double* path,
@@ -48,13 +65,15 @@ double short_panel_observe(const SumsStatistic& spec, const double* sums, double
     return evaluator.evaluate(path)[0];
 }
 
-void short_panel_bootstrap(const SumsStatistic& spec, const ResidualRows& rows, const Task& task,
-                           Worker& worker) {
+void short_panel_bootstrap(const SumsStatistic& spec, const ResidualRows& rows, double freedom,
+                           const Task& task, Worker& worker) {
     const Evaluator evaluator(spec, worker);
     PanelBootstrap bootstrap(rows, spec.periods, worker);
+    const MeanSquare mean_square(freedom);
     for_each_group(task, [&](Draws& draws) {
+        const Lanes divisor = freedom > 0 ? mean_square.draw(draws) : 1.0;
         bootstrap.draw_sums(draws, evaluator.sums());
-        return evaluator.evaluate();
+        return evaluator.evaluate() / divisor;
     });
 }
 

@@ -29,8 +29,9 @@ struct ResidualRows {
 
 BREAKTEST_KERNEL(double short_panel_observe(const SumsStatistic&, const double* sums, double* path,
                                             Worker&))
-BREAKTEST_KERNEL(void short_panel_bootstrap(const SumsStatistic&, const ResidualRows&, const Task&,
-                                            Worker&))
+/// Replicates are divided by a chi-squared value over its `freedom`, unless that is zero.
+BREAKTEST_KERNEL(void short_panel_bootstrap(const SumsStatistic&, const ResidualRows&,
+                                            double freedom, const Task&, Worker&))
 BREAKTEST_KERNEL(void short_panel_simulate(const SumsStatistic&, const double* factor, const Task&,
                                            Worker&))
 

@@ -18,6 +18,9 @@ using namespace detail;
 
 namespace {
 
+// Beyond these degrees of freedom, widening moves the size by under .003 and is not worth its time.
+constexpr double most_freedom = 100;
+
 bool is_ratio(Statistic statistic) {
     return has_trait(trait::of_short_panel, statistic, trait::ratio_of_sides);
 }
@@ -148,6 +151,13 @@ struct Panel::State {
         rows = {values, data.rows, strips, tail};
     }
 
+    std::vector<double> bootstrap(double freedom, const Resampling& resampling) const {
+        const auto kernel = BREAKTEST_SELECT(short_panel_bootstrap);
+        return run_replicates(
+            resampling, operations(rows.units),
+            [&](const Task& task, Worker& worker) { kernel(spec, rows, freedom, task, worker); });
+    }
+
     double operations(size_t rows_added) const {
         const size_t rows_scanned = is_ratio(options.statistic) ? 2 * spec.periods : 4;
         return static_cast<double>((rows_added + rows_scanned) * (spec.periods + 4));
@@ -189,11 +199,16 @@ Observed Panel::observe() const {
 }
 
 std::vector<double> Panel::bootstrap(const Resampling& resampling) const {
-    const State& state = *state_;
-    const auto kernel = BREAKTEST_SELECT(short_panel_bootstrap);
-    return run_replicates(
-        resampling, state.operations(state.rows.units),
-        [&](const Task& task, Worker& worker) { kernel(state.spec, state.rows, task, worker); });
+    return state_->bootstrap(0, resampling);
+}
+
+std::vector<double> Panel::widened_bootstrap(const Resampling& resampling) const {
+    const SumsStatistic& spec = state_->spec;
+    require(state_->options.statistic == Statistic::sup_f, "only sup_f can be widened");
+    // N - 1 for each of the unrelated steps among T dates, whose number grows like log T. The
+    // multiple of 1 was chosen by simulating 2 to 20 units over 4 to 25 periods.
+    const double freedom = (spec.units - 1) * std::log(static_cast<double>(spec.periods));
+    return state_->bootstrap(freedom > most_freedom ? 0 : freedom, resampling);
 }
 
 std::vector<double> Panel::simulate(MatrixView factor, const Resampling& resampling) const {
@@ -223,7 +238,9 @@ Result test(MatrixView data, const Resampling& resampling, double alpha, const O
     require(alpha > 0 && alpha < 1, "alpha must lie between 0 and 1");
     const Panel panel(data, options);
     const Observed observed = panel.observe();
-    std::vector<double> replicates = panel.bootstrap(resampling);
+    std::vector<double> replicates = options.statistic == Statistic::sup_f
+                                         ? panel.widened_bootstrap(resampling)
+                                         : panel.bootstrap(resampling);
     const Decision decision = decide(observed.statistic, replicates, alpha);
     return {decision, observed.statistic, observed.candidates[0], std::move(replicates)};
 }

@@ -15,6 +15,9 @@ from breaktest._numerics.linear.model import check_design_size
 # Chosen by judgement: values per lag tried, complete rows per lag, and the grid of dates, which
 # keeps 1 / parts of the rows clear at each end.
 _VALUES_PER_LAG, _ROWS_PER_LAG, _GRID_DATES, _MARGIN_PARTS = 15, 10, 81, 10
+# Likewise: the noise is measured over 1 / parts of the rows, or at least so many, and its variance
+# is taken as at least this share of its mean.
+_NOISE_PARTS, _NOISE_ROWS, _LEAST_NOISE = 5, 15, 0.05
 
 
 def _windows(series: Series, order: int) -> tuple[Floats, Integers]:
@@ -43,7 +46,8 @@ def with_lags(series: Series, order: int) -> Series:
 def order_by_bic(series: Series) -> int:
     """Each order is scored without a break, and with the best of a grid of dates.
 
-    A break that is not allowed for looks like a long memory, and would inflate the order.
+    A break that is not allowed for looks like a long memory, and would inflate the order. So
+    would a loud stretch, whose few rows BIC takes for many; each row is divided by its noise.
     """
     most = max(1, min(MOST_LAGS, len(series.y) // _VALUES_PER_LAG))
     windows, _ = _windows(series, most)
@@ -56,6 +60,7 @@ def order_by_bic(series: Series) -> int:
     windows = windows - fixed * windows.mean()
     windows /= np.abs(windows).max()
     rows = np.column_stack([np.ones((n, fixed)), windows[:, 1:], windows[:, 0]])
+    rows /= _local_noise(rows)[:, None]
     margin = max(n // _MARGIN_PARTS, most + 3)
     cuts = np.unique(np.linspace(margin, n - margin, _GRID_DATES).astype(int))
     moments = np.array([block.T @ block for block in np.split(rows, cuts)])
@@ -67,6 +72,18 @@ def order_by_bic(series: Series) -> int:
         n * np.log(split) + (2 * d + 1) * math.log(n),
     )
     return 1 + int(scores[fixed:].argmin())
+
+
+def _local_noise(rows: Floats) -> Floats:
+    """The root of a moving mean of the squared residuals of the last variable on the others."""
+    moments = rows.T @ rows
+    fitted = np.linalg.lstsq(moments[:-1, :-1], moments[:-1, -1], rcond=None)[0]
+    squares = (rows[:, -1] - rows[:, :-1] @ fitted) ** 2
+    width = min(max(len(rows) // _NOISE_PARTS, _NOISE_ROWS), len(rows))
+    totals = np.append(0, squares.cumsum())
+    starts = np.clip(np.arange(len(rows)) - width // 2, 0, len(rows) - width)
+    local = (totals[starts + width] - totals[starts]) / width
+    return np.sqrt(np.maximum(local / max(squares.mean(), 1e-200), _LEAST_NOISE))
 
 
 def _nested_squares(moments: Floats) -> Floats:

@@ -25,6 +25,7 @@ from breaktest._numerics.statistics import AUTOREGRESSION
 from breaktest._results.result import Result, make_result
 from breaktest._results.series_view import describe
 
+from .alternation import narrowing
 from .bootstraps import Published, edge_margin, weigh_dates
 from .lags import order_by_bic, with_lags
 from .sieve import is_persistent, rebuilding
@@ -108,9 +109,10 @@ def autoregression_test(
     date = _estimate_date(model, test, options.estimator)
 
     partition = fit_partition(model, [date])
-    if options.method == "auto":
+    if is_auto := options.method == "auto":
         options = replace(options, method="sieve" if is_persistent(partition) else "wild")
-    method, margin = options.method, {}
+    method = options.method
+    tuning: dict[str, float] = {}
     if method == "asymptotic":
         n = model.n + order
         span = [(int(end) + order) / n for end in searched[[0, -1]]]
@@ -119,13 +121,16 @@ def autoregression_test(
         )
     elif method == "wild":
         draw = partial(test.resample, "wild", model.residuals, np.empty(0), False)
-        decision = inference.resample(observed.statistic, draw)
+        factor = narrowing(model, order) if is_auto else 1.0
+        if factor < 1:
+            tuning["narrowing"] = factor
+        decision = inference.resample(observed.statistic, lambda job: factor * draw(job))
     elif method == "sieve":
         decision = inference.resample(
             observed.statistic, rebuilding(partition, searched, beta, ddof)
         )
     else:
-        margin = {"edge_margin": edge_margin(model, order)}
+        tuning["edge_margin"] = edge_margin(model, order)
         published = Published(model, test, order, date, searched, beta)
         decision = inference.resample(observed.statistic, published.draw(method))
 
@@ -145,7 +150,7 @@ def autoregression_test(
         path=observed.path,
         path_index=model.series.index(searched),
         segments=described.segments,
-        settings=vars(options) | margin | fitted | {"missing": missing, "rows_used": model.n},
+        settings=vars(options) | tuning | fitted | {"missing": missing, "rows_used": model.n},
         notes=notes,
         view=described.view,
         doubt=doubt_about(partition, decision.reject, inference, True) if is_default else None,

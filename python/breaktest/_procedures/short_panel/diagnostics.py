@@ -138,10 +138,15 @@ def constant_notes(fits: UnitFits, trend: bool) -> list[str]:
     ]
 
 
-def shape_notes(panel: Panel) -> list[str]:
+def shape_notes(panel: Panel, widened: bool) -> list[str]:
     n_units, n_periods = panel.values.shape
     notes = []
-    if n_units < _FEW_UNITS:
+    if n_units < _FEW_UNITS and widened:
+        notes.append(
+            f"With only {n_units} units to resample, the p-value is approximate, and only a large "
+            "shift will show."
+        )
+    elif n_units < _FEW_UNITS:
         notes.append(
             f"With only {n_units} units to resample, the p-value is somewhat too small: the test "
             "can reject up to twice as often as its level. Distrust a narrow verdict."

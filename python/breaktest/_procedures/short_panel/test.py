@@ -35,6 +35,7 @@ class Options:
     bandwidth: Any
     reverse: bool
     trend: bool
+    widened: bool
 
 
 def short_panel_test(
@@ -68,7 +69,8 @@ def short_panel_test(
         value: The column to test; in a wide frame, a list of columns.
         time_axis: 0 if each row of an array or wide frame is a period, 1 if it is a unit.
         statistic: "sup_f", or the published "ratio_max" (R), "ratio_sum" (S) or "cusum".
-        method: "panel" (what "auto" means) resamples units; "asymptotic" simulates the limit.
+        method: "panel" resamples units; "asymptotic" simulates the limit. "auto" is "panel", with
+            the replicates of "sup_f" widened where units are few.
         fit_break: An estimator of `estimate_panel_break`, whose break is removed from the
             residuals before resampling. By default each unit is only demeaned.
         covariance: For "asymptotic": "empirical" (the default), "kernel" or "stationary".
@@ -106,7 +108,9 @@ def short_panel_test(
     notes = [*panel.notes, *diagnostics.constant_notes(fits, trend)]
     if not SHORT_PANEL.rows[statistic].allows_common_movement:
         notes += diagnostics.common_movement_notes(fits, squares[index - 1], trend)
-    notes += diagnostics.dominance_notes(panel, fits) + diagnostics.shape_notes(panel)
+    notes += diagnostics.dominance_notes(panel, fits) + diagnostics.shape_notes(
+        panel, options.widened
+    )
     if not decision.reject:
         notes += diagnostics.cancelling_notes(panel, fits)
     evidence = np.fmax(np.abs(fits.shift), 0)
@@ -114,7 +118,7 @@ def short_panel_test(
     settings = vars(options) | {"weights": weights is not None, "missing": missing}
     dates = [index] if decision.reject else []
     # A search passes windows of a panel it has read, and weighs the rivals itself.
-    is_default = (statistic, method) == ("sup_f", "auto") and not (trend or isinstance(data, Panel))
+    is_default = options.widened and not (trend or isinstance(data, Panel))
     return make_result(
         "short_panel",
         decision,
@@ -153,8 +157,9 @@ def _resolve(
         bandwidth = checks.number("bandwidth", 2 if bandwidth is None else bandwidth, 0)
     if fit_break is not None:
         fit_break = checks.choice("fit_break", fit_break, ESTIMATORS)
+    widened = (row.name, method) == ("sup_f", "auto")
     method = "asymptotic" if asymptotic else "panel"
-    return Options(row.name, method, fit_break, covariance, bandwidth, reverse, trend)
+    return Options(row.name, method, fit_break, covariance, bandwidth, reverse, trend, widened)
 
 
 def _run(panel: Panel, options: Options, inference: Inference) -> tuple[core.Observed, Decision]:
@@ -172,7 +177,8 @@ def _run(panel: Panel, options: Options, inference: Inference) -> tuple[core.Obs
     )
     observed = prepared.observe()
     if options.method == "panel":
-        return observed, inference.resample(observed.statistic, prepared.bootstrap)
+        bootstrap = prepared.widened_bootstrap if options.widened else prepared.bootstrap
+        return observed, inference.resample(observed.statistic, bootstrap)
     covariance = estimate_covariance(
         panel, options.covariance, options.bandwidth, fitted, options.trend
     )
