@@ -2,6 +2,7 @@
 // Horváth and Hušková (2012); Sharipov, Tewes and Wendler (2016); Wegner and Wendler.
 //
 // `data` has a row per unit and a column per period. Constant units are left out.
+// NaN marks a gap. Only whitened_cusum takes gaps, and only a wild Sieve resamples them.
 #pragma once
 
 #include <cstddef>
@@ -47,6 +48,7 @@ struct Blocks {
 ///
 /// With p lags there are T - p innovations, and a replicate runs for burn_in + T steps. A row of
 /// explicit draws holds the innovation for each step and then, if `wild`, a sign for each.
+/// With gaps there are T of both: a unit starts from its first value, and `burn_in` is not used.
 struct Sieve {
     /// A row of coefficients per unit. It may have no columns.
     MatrixView ar;
@@ -54,6 +56,7 @@ struct Sieve {
     std::size_t fitted_break = 0;
     std::size_t burn_in = 0;
     /// Give the periods random signs instead of permuting them, to keep a changing variance.
+    /// A gap has no innovation, and is a gap in every replicate.
     bool wild = false;
 };
 

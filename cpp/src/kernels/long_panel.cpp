@@ -2,6 +2,7 @@
 // so here the units fill the lanes: every load is contiguous.
 #include "kernels/long_panel/block_cusum.hpp"
 #include "kernels/long_panel/cusums.hpp"
+#include "kernels/long_panel/gaps.hpp"
 #include "traits.hpp"
 
 namespace breaktest::detail::BREAKTEST_ISA {
@@ -16,7 +17,8 @@ class Evaluator {
           units_(units),
           worker_(worker),
           total_(take<Pair>(worker, spec.periods)),
-          ring_(take<Lanes>(worker, static_cast<size_t>(spec.bandwidth) + 2)) {}
+          ring_(take<Lanes>(worker, static_cast<size_t>(spec.bandwidth) + 2)),
+          stored_(take<Lanes>(worker, units.present ? spec.periods : 1)) {}
 
     template <bool Signed>
     double evaluate(const Step* steps, size_t run_in, double* path = nullptr) {
@@ -51,6 +53,10 @@ class Evaluator {
     template <size_t Order, bool Signed>
     Lanes add(size_t group, const Step* steps, size_t run_in) {
         const Stream<Order, Signed> source(units_, group, steps, run_in);
+        if (units_.present) {
+            const double* present = units_.present + group * spec_.periods * n_lanes;
+            return whitened_cusum_with_gaps(source, present, spec_, stored_, total_);
+        }
         // Direct calls, since a short series would feel one through a pointer.
 #define BREAKTEST_CALL(name, traits) \
     if (spec_.kind == static_cast<size_t>(Kind::name)) return name(source, spec_, ring_, total_);
@@ -70,7 +76,8 @@ class Evaluator {
         double best = -infinity;
         double t = 1;
         for (size_t k = spec_.order + 1; k < spec_.periods; ++k, ++t) {
-            const double value = add_up(total_[k]) - expected * t * (n - t);
+            const double mean = units_.present ? units_.expected[k] : expected * t * (n - t);
+            const double value = add_up(total_[k]) - mean;
             if (path) path[k] = finish(value);
             best = value > best ? value : best;
         }
@@ -82,6 +89,7 @@ class Evaluator {
     Worker& worker_;
     Pair* total_;
     Lanes* ring_;
+    Lanes* stored_;
     size_t work_ = 0;
 };
 

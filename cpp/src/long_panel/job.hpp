@@ -11,8 +11,10 @@ struct UnitGroups {
     size_t groups;
     size_t periods;
     const double* values;
-    size_t order;      // of the sieve that turns the values into series
-    const double* ar;  // laid out like the values, with lags for periods
+    size_t order;            // of the sieve that turns the values into series
+    const double* ar;        // laid out like the values, with lags for periods
+    const double* present;   // like the values: 1, or 0 in a gap. Null if there are no gaps
+    const double* expected;  // with gaps: the mean of the units' total at each date
 };
 
 /// Which row of the values each step of a replicate takes.

@@ -29,6 +29,13 @@ LongPanelStatistic resolve(const Options& options, size_t periods) {
     return {static_cast<size_t>(options.statistic), periods, bandwidth, order};
 }
 
+/// Readies a panel with gaps for the one statistic that takes them.
+void settle_gaps(PackedUnits& units, const LongPanelStatistic& spec) {
+    require(!units.has_gaps() || spec.kind == static_cast<size_t>(Statistic::whitened_cusum),
+            "the panel must be finite: only whitened_cusum takes gaps");
+    units.expect_sums(spec.order);
+}
+
 std::vector<double> resample(const LongPanelStatistic& spec, const UnitGroups& units,
                              const PeriodScheme& scheme, const Resampling& resampling) {
     const auto kernel = BREAKTEST_SELECT(long_panel_resample);
@@ -43,8 +50,9 @@ std::vector<double> resample(const LongPanelStatistic& spec, const UnitGroups& u
 size_t best_date(MatrixView data) { return PackedUnits(data).best_date(); }
 
 Observed observe(MatrixView data, const Options& options) {
-    const PackedUnits units(data);
+    PackedUnits units(data);
     const LongPanelStatistic spec = resolve(options, data.columns);
+    settle_gaps(units, spec);
     std::vector<double> path(data.columns + 1);
     Observed observed;
     const auto kernel = BREAKTEST_SELECT(long_panel_observe);
@@ -70,7 +78,9 @@ std::vector<double> bootstrap(MatrixView data, const Options& options, const Blo
                               blocks.length};
     const LongPanelStatistic spec = resolve(options, periods);
     if (!has(options, trait::norm_of_sums)) {
-        return resample(spec, PackedUnits(data).view(), scheme, resampling);
+        const PackedUnits units(data);
+        require(!units.has_gaps(), "the panel must be finite: blocks take no gaps");
+        return resample(spec, units.view(), scheme, resampling);
     }
     // Pieces of a long block keep the bound tight, and its set-up short.
     const size_t pieces = (blocks.length + 15) / 16;
@@ -93,10 +103,16 @@ std::vector<double> bootstrap(MatrixView data, const Options& options, const Sie
     }
     require(sieve.fitted_break < periods, "fitted_break must be below the number of periods");
     require_size(sieve.burn_in <= 100'000, "burn_in may be 100,000 at most");
+    require(sieve.wild || !units.has_gaps(), "the panel must be finite, or the sieve wild");
+    const LongPanelStatistic spec = resolve(options, periods);
+    settle_gaps(units, spec);
     units.whiten(sieve.ar, sieve.fitted_break);
+    if (units.has_gaps()) {
+        return resample(spec, units.view(), {PeriodScheme::wild, periods, periods, 1}, resampling);
+    }
     const PeriodScheme scheme{sieve.wild ? PeriodScheme::wild : PeriodScheme::permutation,
                               periods - order, sieve.burn_in + periods, 1};
-    return resample(resolve(options, periods), units.view(), scheme, resampling);
+    return resample(spec, units.view(), scheme, resampling);
 }
 
 }  // namespace breaktest::long_panel

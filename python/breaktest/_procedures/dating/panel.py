@@ -13,6 +13,7 @@ from breaktest._data.panel import Panel, read_panel
 from breaktest._numerics.inference import Inference, Stepwise
 from breaktest._numerics.panel_rivals import doubt_about_panel
 from breaktest._numerics.shapes import LONG_PERIODS, MIN_PERIODS, require_long_panel
+from breaktest._procedures.long_panel.gaps import can_test, without_short_units
 from breaktest._procedures.long_panel.test import long_window_test
 from breaktest._procedures.short_panel.test import short_panel_test
 from breaktest._results.panel_view import regime_means, view_panel
@@ -52,12 +53,13 @@ def find_panel_breaks(
 
     Args:
         data: As for `short_panel_test`, like `unit`, `time`, `value`, `time_axis` and `weights`.
-        test: "short_panel" or "long_panel". "auto" takes the long one from 25 periods on.
+        test: "short_panel" or "long_panel". "auto" takes the long one if half the units have
+            25 values or more.
         max_breaks: The most breaks to look for.
         n_resamples: The most replicates in one test; by default enough for its level.
         alpha: The chance of finding a break that is not there.
         rng: As for `short_panel_test`, like `workers` and `progress`.
-        missing: "raise", "drop", or with the short test "available".
+        missing: "raise", "drop" (incomplete units) or "available" (keep them, with their gaps).
     """
     inference = Stepwise(n_resamples, alpha, rng, workers, progress)
     test = checks.choice("test", test, ("auto", *_TESTS))
@@ -70,12 +72,15 @@ def find_panel_breaks(
         time_axis=time_axis,
         weights=weights,
         missing=missing,
-        allow_gaps=test != "long_panel",
+        allow_gaps=True,
     )
     n = len(panel.periods)
     if test == "auto":
-        test = "long_panel" if n >= LONG_PERIODS and not panel.has_gaps else "short_panel"
+        length = np.median((~np.isnan(panel.values)).sum(1)) if panel.has_gaps else n
+        is_long = length >= LONG_PERIODS and (not panel.has_gaps or can_test(panel.values))
+        test = "long_panel" if is_long else "short_panel"
     if test == "long_panel":
+        panel = without_short_units(panel)
         require_long_panel(panel)
     search = _Search(panel, test, inference)
     splits: list[_Split] = []
@@ -131,6 +136,8 @@ class _Search:
         values = panel.values[:, periods]
         if stop - start < len(panel.periods):
             if stop - start < self._shortest or not panel.varies_in(periods):
+                return None
+            if panel.has_gaps and self._test is long_window_test and not can_test(values):
                 return None
         window = replace(panel, values=values, periods=panel.periods.take(periods), notes=())
         return self._test(window, self._inference.step(share))

@@ -8,7 +8,7 @@ from breaktest._numerics.linear.autoregressive import alternation_notes
 from breaktest._numerics.shapes import LONG_PERIODS
 
 from .sieve import Sieve
-from .steps import Steps
+from .steps import Steps, centred_present
 
 # When to add a note. All were chosen by judgement, and none affects a p-value.
 _UNITS_PER_SQUARED_PERIOD = 4
@@ -36,18 +36,20 @@ def panel_notes(panel: Panel, steps: Steps, sieve: Sieve, reject: bool) -> list[
 
 def _drift_notes(panel: Panel, steps: Steps, reject: bool) -> list[str]:
     n_units, n = panel.values.shape
-    time = np.arange(n) - (n - 1) / 2
-    step = (np.arange(n) >= steps.index) - (n - steps.index) / n
+    counts = steps.counts
     linear, correlation = np.zeros(n_units), np.zeros(n_units)
     for rows, rest in steps.residuals():
-        along = np.sqrt(1 - steps.explained[rows]) * (rest @ time)
-        along += steps.shift[rows] / steps.spread[rows] * (step @ time)
-        linear[rows] = along**2 / (n * (time @ time))
-        correlation[rows] = np.einsum("it,it->i", rest[:, 1:], rest[:, :-1]) / n
+        time = np.arange(n) - (n - 1) / 2
+        if steps.has_gaps:
+            time = centred_present(np.where(steps.present(rows), time, np.nan))
+        along = np.sqrt(1 - steps.explained[rows]) * np.einsum("...t,...t", rest, time)
+        along += steps.shift[rows] / steps.spread[rows] * time[..., steps.index :].sum(-1)
+        linear[rows] = along**2 / (counts[rows] * (time**2).sum(-1))
+        correlation[rows] = np.einsum("it,it->i", rest[:, 1:], rest[:, :-1]) / counts[rows]
     notes = []
     # A step that is far too small or too large for the line marks a break; a line that fits
     # clearly better than the best step marks a trend.
-    gain = n * (linear - steps.explained) / np.maximum(1 - linear, 1e-12)
+    gain = counts * (linear - steps.explained) / np.maximum(1 - linear, 1e-12)
     trending = np.flatnonzero(gain * (1 - correlation) > _TREND_GAIN * (1 + correlation))
     if len(trending) or (reject and linear.sum() > steps.explained.sum()):
         names = panel.name_units(trending if len(trending) else np.argsort(-linear)[:3])
@@ -56,7 +58,7 @@ def _drift_notes(panel: Panel, steps: Steps, reject: bool) -> list[str]:
             "rejects for a trend too; remove the trends, or test differences."
         )
     wandering = np.flatnonzero(
-        (correlation > _PERSISTENT) & (n * (1 - correlation) < _FEW_EFFECTIVE)
+        (correlation > _PERSISTENT) & (counts * (1 - correlation) < _FEW_EFFECTIVE)
     )
     if len(wandering) >= _WANDERING_SHARE * steps.noisy.sum() > 0:
         notes.append(
@@ -70,7 +72,7 @@ def _missed_notes(panel: Panel, steps: Steps, sieve: Sieve) -> list[str]:
     """Shifts that a sum of squares over all units can miss."""
     n, noisy = panel.values.shape[1], steps.noisy
     noise = np.maximum(1 - steps.explained, 1e-12) * sieve.long_run
-    scores = np.sign(steps.shift) * np.sqrt(n * steps.explained / noise)
+    scores = np.sign(steps.shift) * np.sqrt(steps.counts * steps.explained / noise)
     notes = alternation_notes(float(np.median(sieve.ar.sum(1))), n)
     if len(lone := np.flatnonzero(np.abs(scores) > _LONE_Z)):
         notes.append(

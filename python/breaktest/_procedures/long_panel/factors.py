@@ -18,6 +18,7 @@ from breaktest._numerics.linear.criteria import beyond_doubt
 from breaktest._numerics.linear.model import fit_model
 from breaktest._numerics.linear.regimes import fit_partition
 
+from .gaps import fill_from_paths
 from .sieve import Sieve
 from .steps import Steps, fit_steps
 
@@ -50,20 +51,45 @@ def _leading_paths(steps: Steps) -> tuple[Floats, Floats]:
     return variances[::-1][:_MOST], (basis @ rotation)[:, ::-1][:, :_MOST]
 
 
+def _noise_edge(steps: Steps, sieve: Sieve) -> float:
+    """Independent units reach the Marchenko-Pastur edge, which serial dependence moves up."""
+    memory = max(float(np.median(sieve.long_run[steps.noisy])), 1.0)
+    return (1 + math.sqrt(steps.noisy.sum() * memory / steps.values.shape[1])) ** 2
+
+
+def _can_have_factors(steps: Steps) -> bool:
+    return bool(steps.noisy.sum() >= _LEAST_UNITS and steps.values.shape[1] >= _LEAST_PERIODS)
+
+
+def take_apart(steps: Steps, sieve: Sieve) -> tuple[Floats, int, int, list[str]]:
+    """The rows to test, the number of factors, the number of last rows that are theirs, and notes."""
+    values, whole = steps.values, steps
+    if not _can_have_factors(steps):
+        return values, 0, 0, []
+    if steps.has_gaps:
+        variances, paths = _leading_paths(steps)
+        if not (strong := variances > _noise_edge(steps, sieve) * steps.counts.mean() / len(paths)).any():
+            return values, 0, 0, []
+        whole = fit_steps(fill_from_paths(values, paths[:, strong]), steps.index)
+    loadings, notes = find_loadings(whole, sieve)
+    if not loadings.shape[1]:
+        return values, 0, 0, notes
+    apart, added = separate(whole, loadings)
+    if steps.has_gaps:
+        apart[: len(values)][np.isnan(values)] = np.nan
+    return apart, loadings.shape[1], added, notes
+
+
 def find_loadings(steps: Steps, sieve: Sieve) -> tuple[Floats, list[str]]:
     """A column of loadings for each factor that needs whitening apart, and notes on them."""
-    (n_units, n), count = steps.values.shape, int(steps.noisy.sum())
+    n_units, n = steps.values.shape
     loadings = np.zeros((n_units, _MOST))
-    if count < _LEAST_UNITS or n < _LEAST_PERIODS:
-        return loadings[:, :0], []
     variances, paths = _leading_paths(steps)
     whitened = np.zeros((_MOST, n))
     for rows, rest in steps.residuals():
         loadings[rows] = rest @ paths
         whitened += loadings[rows].T @ whiten(rest, sieve.ar[rows])
-    # Independent units reach the Marchenko-Pastur edge, which serial dependence moves up.
-    memory = max(float(np.median(sieve.long_run[steps.noisy])), 1.0)
-    edge = (1 + math.sqrt(count * memory / n)) ** 2
+    edge = _noise_edge(steps, sieve)
     lag_one = (whitened[:, 1:] * whitened[:, :-1]).sum(1) / ((whitened**2).sum(1) + 1e-300)
     chosen = (variances > edge) & ((lag_one + 2 / n) * math.sqrt(n) > _PERSISTENCE_Z)
     loadings = loadings[:, chosen] / np.linalg.norm(loadings[:, chosen], axis=0)

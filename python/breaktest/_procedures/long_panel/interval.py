@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from breaktest._data.numbers import centred, row_blocks
+from breaktest._data.numbers import row_blocks
 from breaktest._numerics.limits.argmax import LIKELIHOOD_RATIO_95, argmax_quantile
 from breaktest._numerics.linear import autoregressive
 
 from .sieve import Sieve
-from .steps import Steps
+from .steps import Steps, centred_present
 
 
 def date_interval(steps: Steps, sieve: Sieve) -> tuple[int, int]:
@@ -18,10 +18,14 @@ def date_interval(steps: Steps, sieve: Sieve) -> tuple[int, int]:
     (_, n), index, noisy = steps.values.shape, steps.index, steps.noisy
     if (steps.spread[~noisy] > 0).any():
         return index, index  # some unit steps without any noise
-    weight = index * (n - index) / n
+    if not (spans := noisy & (steps.weight > 0)).any():
+        return 1, n - 1
     unexplained = 1 - steps.explained
     # Noise inflates each squared shift; take its expected part off.
-    signal = float((n * steps.explained - unexplained * sieve.long_run)[noisy].sum()) / weight
+    gain = steps.counts * steps.explained - unexplained * sieve.long_run
+    signal = float(gain[spans].sum() / steps.weight[spans].mean())
+    if steps.has_gaps:  # only the units that have a value there tell two dates apart
+        signal *= float((~np.isnan(steps.values[spans, index - 1 : index + 1])).mean())
     along = np.zeros(n)
     for units, rest in steps.residuals():
         along += (steps.shift[units] / steps.spread[units] * np.sqrt(unexplained[units])) @ rest
@@ -30,12 +34,15 @@ def date_interval(steps: Steps, sieve: Sieve) -> tuple[int, int]:
     long_run = innovations @ innovations / (n - 2) / (1 - ar.sum()) ** 2
     if signal <= 0:
         return 1, n - 1
-    k, fit = np.arange(1.0, n), np.zeros(n - 1)
+    fit = np.zeros(n - 1)
     for rows in row_blocks(steps.values):
-        sums = centred(steps.values[rows])[:, :-1].cumsum(1)
+        sums = centred_present(steps.values[rows])[:, :-1].cumsum(1)
         sums /= np.where(noisy[rows], steps.spread[rows], np.inf)[:, None]
-        fit += np.einsum("it,it->t", sums, sums)
-    fit *= n / (k * (n - k))
+        counts = steps.counts[rows, None]
+        before = steps.present(rows)[:, :-1].cumsum(1) if steps.has_gaps else np.arange(1, n)
+        weight = before * (counts - before) / counts
+        # Chance alone gains 1 in each unit that has values on both sides of a date.
+        fit += (sums**2 / np.maximum(weight, 0.5) - 1).sum(0, where=weight > 0)
     close = np.flatnonzero(fit >= fit[index - 1] - LIKELIHOOD_RATIO_95 * long_run / signal) + 1
     reach = math.floor(min(argmax_quantile(1) * long_run / signal**2, n) + 0.5)
     return min(index - reach, int(close[0])), max(index + reach, int(close[-1]))

@@ -4,6 +4,8 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from breaktest._base.errors import InputError
 from breaktest._base.types import Floats, Seed
 from breaktest._data.panel import Panel, read_panel
@@ -17,6 +19,7 @@ from breaktest._results.result import Result, make_result
 
 from . import blocks, factors
 from .diagnostics import panel_notes
+from .gaps import without_short_units
 from .interval import date_interval
 from .options import Options, resolve
 from .sieve import Sieve, choose_order, fit_sieve
@@ -58,14 +61,21 @@ def long_panel_test(
         bandwidth: The Bartlett window of H; by default the cube root of T, rounded up.
         order: The order of the units' autoregressions; by default chosen from the data.
         n_resamples: As for `short_panel_test`, like `alpha`, `rng`, `workers` and `progress`.
-        missing: "raise", or "drop" to leave out incomplete units.
+        missing: "raise", "drop" (incomplete units) or "available" (keep them, with their gaps;
+            for the default statistic and method).
     """
     inference = Inference(n_resamples, alpha, rng, workers, progress)
     options = resolve(statistic, method, block_length, bandwidth, order)
     panel = read_panel(
-        data, unit=unit, time=time, value=value, time_axis=time_axis, missing=missing
+        data, unit=unit, time=time, value=value, time_axis=time_axis, missing=missing, allow_gaps=True
     )
     is_default = (options.statistic, options.method) == ("whitened_cusum", "sieve")
+    if panel.has_gaps and not is_default:
+        raise InputError(
+            f'The panel has gaps, which statistic="{options.statistic}" with '
+            f'method="{options.method}" cannot take. Leave both at their defaults, or pass '
+            'missing="drop" to leave out incomplete units.'
+        )
     return _result(panel, options, inference, missing, checks_rivals=is_default)
 
 
@@ -78,13 +88,16 @@ def long_window_test(window: Panel, inference: Inference) -> Result:
 def _result(
     panel: Panel, options: Options, inference: Inference, missing: str, *, checks_rivals: bool
 ) -> Result:
+    panel = without_short_units(panel)
     require_long_panel(panel)
     run = run_test(panel.values, options, inference)
     steps, decision = run.steps, run.decision
     dates = [steps.index] if decision.reject else []
 
     evidence = steps.explained / (1 + 1e-12 - steps.explained) / run.sieve.long_run
-    shifts = UnitShifts(panel.units, regime_means(panel, [steps.index]), steps.shift, evidence)
+    evidence *= steps.counts / len(panel.periods)
+    shift = np.where(steps.weight > 0, steps.shift, np.nan)  # unknown with values on one side only
+    shifts = UnitShifts(panel.units, regime_means(panel, [steps.index]), shift, evidence)
     size = {"missing": missing, "units": len(panel.units), "periods": len(panel.periods)}
     return make_result(
         "long_panel",
@@ -118,6 +131,11 @@ def run_test(values: Floats, options: Options, inference: Inference) -> Run:
                 f"{name}={given:g} is too long for {n:,} periods. Use {most:,} or less."
             )
     steps = fit_steps(values, core.long_panel_date(values))
+    if options.order and steps.has_gaps and options.order > (most := int(steps.counts.min()) // 4):
+        raise InputError(
+            f"order={options.order} is too long for the unit with the fewest values. "
+            f"Use {most:,} or less."
+        )
     has_order = method == "sieve" or row.whitens
     order = options.order
     if order is None:  # where the test itself needs none, one lag serves the interval and notes
@@ -127,10 +145,8 @@ def run_test(values: Floats, options: Options, inference: Inference) -> Run:
     notes: list[str] = []
     found: dict[str, Any] = {}
     if row.whitens and method == "sieve" and options.order is None:
-        loadings, notes = factors.find_loadings(steps, sieve)
-        found["factors"] = loadings.shape[1]
-        if loadings.shape[1]:
-            values, added = factors.separate(steps, loadings)
+        values, found["factors"], added, notes = factors.take_apart(steps, sieve)
+        if added:
             steps = fit_steps(values, core.long_panel_date(values))
             order = choose_order(steps)
             sieve = fit_sieve(steps, order, added)
@@ -152,10 +168,10 @@ def run_test(values: Floats, options: Options, inference: Inference) -> Run:
             'Otherwise it rejects too often; use method="auto".'
         )
     elif method == "sieve":
-        found["innovations"] = "random signs" if sieve.variance_changes else "permuted"
+        found["innovations"] = "random signs" if sieve.keeps_periods else "permuted"
         # J is not studentized, so it would feel the variance that removing a break takes away.
         removed = 0 if row.is_norm else steps.index
-        scheme = sieve.ar, removed, sieve.burn_in, sieve.variance_changes
+        scheme = sieve.ar, removed, sieve.burn_in, sieve.keeps_periods
         draw = partial(core.long_panel_sieve, values, spec, *scheme)
         decision = inference.resample(observed.statistic, draw)
     else:
