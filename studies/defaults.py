@@ -1,6 +1,7 @@
 """The size of every default in hard settings, and the promises of dating and monitoring."""
 
 import math
+from dataclasses import replace
 from functools import partial
 from types import SimpleNamespace
 from typing import Any
@@ -65,6 +66,35 @@ SETTINGS = {
     },
 }
 _MEAN = partial(bt.simulate.regression, regressor=False)
+_WITH_GAPS = {
+    "independent": {},
+    "t₃": {"errors": "t3"},
+    "AR(0.5)": {"ar": 0.5},
+    "AR(0.9)": {"ar": 0.9},
+    "MA(−0.5)": {"ma": -0.5},
+    "factor": {"loadings": 1},
+    "AR(0.6) factor": {"loadings": 1, "factor_ar": 0.6},
+    "AR(0.5), 30% of the cells lost": {"ar": 0.5, "lost": 0.3},
+}
+
+
+def long_panel_with_gaps(*, lost: float = 0.03, rng: Any = None, **options: Any) -> Any:
+    """A unit is as likely to start late, or to end early, as to span all periods. It misses up
+    to a third of them that way, and each value is lost with the chance `lost`."""
+    generator = np.random.default_rng(rng)
+    sample = bt.simulate.long_panel(rng=generator, **options)
+    values = np.where(generator.random(sample.data.shape) < lost, np.nan, sample.data)
+    for row in values:
+        absent = generator.integers(1, len(row) // 3)
+        row[[slice(0), slice(absent), slice(-absent, None)][generator.integers(3)]] = np.nan
+    return replace(sample, data=values)
+
+
+def sizes_with_gaps(lab: Lab) -> str:
+    test = partial(bt.long_panel_test, missing="available")
+    outcomes = lab.run({"": test}, long_panel_with_gaps, list(_WITH_GAPS.values()), RUNS // 2)
+    rows = [[name, share(each[""].rate)] for name, each in zip(_WITH_GAPS, outcomes, strict=True)]
+    return table(["`long_panel_test` with gaps", "Size"], rows)
 
 
 def sizes(lab: Lab) -> str:
@@ -136,4 +166,5 @@ def coverage(lab: Lab) -> str:
 
 def sections(lab: Lab) -> Sections:
     yield "defaults", sizes(lab)
+    yield "long_panel_gaps", sizes_with_gaps(lab)
     yield "dating", f"{false_findings(lab)}\n\n{coverage(lab)}"

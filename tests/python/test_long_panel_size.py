@@ -3,6 +3,11 @@
 import breaktest as bt
 import numpy as np
 import pytest
+from breaktest._procedures.long_panel.bias import limit_of_fit
+from breaktest._procedures.long_panel.moving_average import undo
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.linalg import toeplitz
+from scipy.signal import lfilter
 from support import long, rejection_rate, simulated
 
 
@@ -61,3 +66,30 @@ def test_size_under_a_persistent_factor():
 def test_power_under_a_persistent_factor(shift):
     setting = model(loadings=1, factor_ar=0.6, shift=shift)
     assert rejection_rate(bt.long_panel_test, setting, 100) >= 0.95
+
+
+@pytest.mark.parametrize(
+    "setting", [{"ar": 0.9}, *long({"loadings": 1, "factor_ar": 0.9}, {"ma": -0.5})], ids=str
+)
+def test_size_under_persistence(setting):
+    assert (
+        0.025 <= rejection_rate(bt.long_panel_test, model(**setting), 400, n_resamples=59) <= 0.09
+    )
+
+
+@pytest.mark.parametrize("ar", [[0.9], [-0.5, -0.25, -0.1]], ids=str)
+def test_limit_of_a_fit_around_a_step(ar):
+    shocks = np.random.default_rng(1).normal(size=(8000, 140))
+    parts = np.split(lfilter([1], np.append(1, -np.array(ar)), shocks)[:, -40:], [15], axis=1)
+    rest = np.hstack([part - part.mean(1, keepdims=True) for part in parts])
+    lags = sliding_window_view(rest, len(ar) + 1, axis=1).reshape(-1, len(ar) + 1)[:, ::-1]
+    pooled = np.linalg.lstsq(lags[:, 1:], lags[:, 0])[0]
+    np.testing.assert_allclose(limit_of_fit(np.array(ar), 40, 15), pooled, atol=0.006)
+
+
+def test_a_shared_moving_average_is_undone():
+    y = bt.simulate.long_panel(ma=-0.5, rng=1).data
+    root = np.linalg.cholesky(toeplitz([1.25, -0.5] + [0] * 48))
+    np.testing.assert_allclose(undo(y, -0.5) @ root.T, y - y.mean(1, keepdims=True), atol=1e-12)
+    settings = bt.long_panel_test(y, n_resamples=19, rng=1).settings
+    assert settings["moving_average"] == pytest.approx(-0.5, abs=0.15)

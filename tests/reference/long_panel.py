@@ -113,3 +113,40 @@ def sieve_replicate(panel, ar, date, picks, signs):
             series.append(shock + sum(c * series[-1 - j] for j, c in enumerate(coefficients)))
         rows.append(series[-len(x) :])
     return np.array(rows)
+
+
+def path_with_gaps(panel, order):
+    """Gaps take their unit's mean, and each unit's expected square counts the values it has."""
+    present = ~np.isnan(panel)
+    filled = np.where(present, panel, np.nanmean(panel, axis=1, keepdims=True))
+    n = panel.shape[1] - order
+    even = np.arange(1, n) / n
+    share = present[:, order:].cumsum(1)[:, :-1] / present[:, order:].sum(1, keepdims=True)
+    change = (even * (1 - even) - share * (1 - share)).sum(0)
+    return whitened_path(filled, order) + change / np.sqrt(len(panel))
+
+
+def date_with_gaps(panel):
+    def gain(x, k):
+        before, after = (part[~np.isnan(part)] for part in np.split(x, [k]))
+        if not (len(before) and len(after)):
+            return 0
+        left = before.var() * len(before) + after.var() * len(after)
+        return len(before) + len(after) - left / np.nanvar(x) - 1
+
+    return max(range(1, panel.shape[1]), key=lambda k: sum(gain(x, k) for x in panel))
+
+
+def wild_with_gaps(panel, ar, date, signs):
+    replicate = np.full(panel.shape, np.nan)
+    for i, (x, coefficients) in enumerate(zip(panel, ar, strict=True)):
+        rest = np.append(x[:date] - np.nanmean(x[:date]), x[date:] - np.nanmean(x[date:]))
+        old, new = [0.0] * len(coefficients), [0.0] * len(coefficients)
+        for t, value in enumerate(rest):
+            forecast = sum(c * old[-1 - j] for j, c in enumerate(coefficients))
+            old.append(forecast if np.isnan(value) else value)
+            shock = signs[t] * (old[-1] - forecast)
+            new.append(shock + sum(c * new[-1 - j] for j, c in enumerate(coefficients)))
+            if not np.isnan(value):
+                replicate[i, t] = new[-1]
+    return replicate

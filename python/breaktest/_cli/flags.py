@@ -69,7 +69,7 @@ SHARED: Flags = {
     "alpha": _real("the level (0.05)"),
     "seed": _whole("repeats a run"),
     "workers": _whole("threads (all usable CPUs)"),
-    "missing": _text("raise (default) or drop; available for a short panel or with --unit", "HOW"),
+    "missing": _text("raise (default) or drop; available for a panel or with --unit", "HOW"),
     "progress": _either("show a bar (after a second, in a terminal)"),
 }
 _TIME = _text("the periods", "COLUMN")

@@ -19,7 +19,7 @@ from breaktest._numerics.linear.model import fit_model
 from breaktest._numerics.linear.regimes import fit_partition
 
 from .gaps import fill_from_paths
-from .sieve import Sieve
+from .sieve import Sieve, fit_sieve
 from .steps import Steps, fit_steps
 
 _STEPS = (
@@ -66,9 +66,13 @@ def take_apart(steps: Steps, sieve: Sieve) -> tuple[Floats, int, int, list[str]]
     values, whole = steps.values, steps
     if not _can_have_factors(steps):
         return values, 0, 0, []
+    if sieve.ar.shape[1] > 1:  # further lags may be the factor's own doing, and would hide it
+        sieve = fit_sieve(steps, 1)
     if steps.has_gaps:
         variances, paths = _leading_paths(steps)
-        if not (strong := variances > _noise_edge(steps, sieve) * steps.counts.mean() / len(paths)).any():
+        if not (
+            strong := variances > _noise_edge(steps, sieve) * steps.counts.mean() / len(paths)
+        ).any():
             return values, 0, 0, []
         whole = fit_steps(fill_from_paths(values, paths[:, strong]), steps.index)
     loadings, notes = find_loadings(whole, sieve)

@@ -19,13 +19,15 @@ from breaktest._numerics.linear.autoregressive import (
 from .bias import unbiased
 from .steps import Steps
 
+# Both were set on the long panels of studies/defaults.py.
+_TAIL_Z = 0.2  # in standard errors, the least partial autocorrelation that a tail keeps
+_SEARCH_MEANS = 3  # the search for a date biases a factor's memory like so many further means
 _DRIFT_BOUND = 0.35  # about the 10% point of the Cramér-von Mises law
 # The rest were chosen by judgement.
 _PERIODS_PER_LAG, _ROWS_PER_LAG = 8, 4  # the second counts those that no gap robs of a lag
 _NEXT_LAG_Z, _LATER_LAG_Z = 2.3, 3.2  # a lag after a gap needs more evidence; a spread, twice it
 _BIAS_DOUBT, _NULL_SPREAD = 0.2, 1.1  # allow for error in the bias, and in a spread's mean of 1
-_TAIL_Z = 0.5
-_SEARCH = 0
+_UNITS_FOR_MEMORY = 32
 _SPARE_ROWS = 6  # a unit with fewer beyond its lags takes the panel's coefficients
 _START_LEFT, _LEAST_MEMORY, _MOST_MEMORY = 0.1, 0.01, 0.98  # the burn-in leaves this of its start
 
@@ -90,10 +92,11 @@ def choose_order(steps: Steps) -> int:
 
 
 def _tail(means: Floats, errors: Floats, order: int) -> int:
-    """A moving average's partial autocorrelations die away geometrically, and the lags that are
+    """A negative moving average's partial autocorrelations die away geometrically, and the lags that are
     too weak to stand out still add up. They are kept while their forecast is worth having."""
-    if order < 2 or not 0 < (decay := means[order - 1] / (means[order - 2] or np.inf)) < 1:
+    if order < 2 or not means[order - 2] < means[order - 1] < 0:
         return order
+    decay = means[order - 1] / means[order - 2]
     forecast = abs(means[order - 1]) * decay
     while order < len(means) and forecast > _TAIL_Z * errors[order]:
         order, forecast = order + 1, forecast * decay
@@ -139,8 +142,9 @@ def _fit_units(steps: Steps, order: int, n_factors: int) -> Floats:
 
 
 def _fit_factor(fitted: Floats, n: int, index: int) -> Floats:
+    """A factor settles the date nearly alone, so the step takes its largest swing away."""
     ar = unbiased(fitted, n, index)
-    ar[0] += _SEARCH * (1 + ar.sum()) / n
+    ar[0] += _SEARCH_MEANS * (1 + ar.sum()) / n
     return ar
 
 
@@ -158,9 +162,19 @@ def fit_sieve(steps: Steps, order: int, n_factors: int = 0) -> Sieve:
         size = np.maximum(size, 1e-12)
         long_run[rows] = size / (1 - ar[rows].sum(1)) ** 2
         variances += (1 / size) @ squares
-    memory = max(float(np.abs(ar).sum(1).max()), _LEAST_MEMORY) ** (1 / max(order, 1))
+    memory = max(_memory(ar), _LEAST_MEMORY)
     burn_in = math.ceil(math.log(_START_LEFT) / math.log(min(memory, _MOST_MEMORY)))
     return Sieve(ar, long_run, burn_in, steps.has_gaps or _changes(variances))
+
+
+def _memory(ar: Floats) -> float:
+    """The largest root among the units with the largest coefficients."""
+    if not (order := ar.shape[1]):
+        return 0
+    largest = ar[np.argsort(np.abs(ar).sum(1))[-_UNITS_FOR_MEMORY:]]
+    companion = np.tile(np.eye(order, k=-1), (len(largest), 1, 1))
+    companion[:, 0] = largest
+    return float(np.abs(np.linalg.eigvals(companion)).max())
 
 
 def _shrink(ar: Floats, noise: Floats) -> Floats:

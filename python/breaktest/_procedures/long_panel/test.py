@@ -17,7 +17,7 @@ from breaktest._results.panel_view import regime_means, view_panel
 from breaktest._results.parts import UnitShifts, make_break
 from breaktest._results.result import Result, make_result
 
-from . import blocks, factors
+from . import blocks, factors, moving_average
 from .diagnostics import panel_notes
 from .gaps import without_short_units
 from .interval import date_interval
@@ -67,7 +67,13 @@ def long_panel_test(
     inference = Inference(n_resamples, alpha, rng, workers, progress)
     options = resolve(statistic, method, block_length, bandwidth, order)
     panel = read_panel(
-        data, unit=unit, time=time, value=value, time_axis=time_axis, missing=missing, allow_gaps=True
+        data,
+        unit=unit,
+        time=time,
+        value=value,
+        time_axis=time_axis,
+        missing=missing,
+        allow_gaps=True,
     )
     is_default = (options.statistic, options.method) == ("whitened_cusum", "sieve")
     if panel.has_gaps and not is_default:
@@ -145,6 +151,12 @@ def run_test(values: Floats, options: Options, inference: Inference) -> Run:
     notes: list[str] = []
     found: dict[str, Any] = {}
     if row.whitens and method == "sieve" and options.order is None:
+        found["moving_average"] = coefficient = moving_average.shared_coefficient(steps, sieve)
+        if coefficient:
+            values = moving_average.undo(values, coefficient)
+            steps = fit_steps(values, steps.index)
+            order = choose_order(steps)
+            sieve = fit_sieve(steps, order)
         values, found["factors"], added, notes = factors.take_apart(steps, sieve)
         if added:
             steps = fit_steps(values, core.long_panel_date(values))
