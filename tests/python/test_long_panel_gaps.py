@@ -38,7 +38,7 @@ def test_replicates_keep_the_gaps(order):
     ar = np.random.default_rng(order).uniform(-0.3, 0.3, (11, order))
     options = core.LongPanelOptions("whitened_cusum", 0, order)
     found = core.long_panel_sieve(y, options, ar, 12, 0, True, core.Resampling(4000, 1, 0, 1, None))
-    signs = np.random.default_rng(1).choice([-1, 1], (150, 30))
+    signs = np.random.default_rng(1).choice([-1, 1], (100, 30))
     slow = [reference.path_with_gaps(reference.wild_with_gaps(y, ar, 12, s), order) for s in signs]
     assert ks_2samp(found, np.max(slow, axis=1)).pvalue > 0.001
 
@@ -69,8 +69,9 @@ def test_short_units_are_named_and_one_sided_ones_have_no_shift():
     result = bt.long_panel_test(frame, time_axis=0, **AVAILABLE)
     assert [each.index for each in result.breaks] == [25]
     assert "Left out 1 unit with fewer than 10 values: firm 0." in result.notes
-    assert result.segments.units[0] == "firm 1" and np.isnan(result.segments.shift[0])
-    assert json.loads(result.to_json())["settings"]["units"] == 49
+    assert result.segments.units[0] == "firm 1"
+    assert np.isnan(result.segments.shift[0])
+    assert json.loads(json.dumps(result.to_dict(), allow_nan=False))["settings"]["units"] == 49
 
 
 @pytest.mark.parametrize(

@@ -62,7 +62,7 @@ def _can_have_factors(steps: Steps) -> bool:
 
 
 def take_apart(steps: Steps, sieve: Sieve) -> tuple[Floats, int, int, list[str]]:
-    """The rows to test, the number of factors, the number of last rows that are theirs, and notes."""
+    """The rows to test, the number of factors, how many of the last rows are theirs, and notes."""
     values, whole = steps.values, steps
     if not _can_have_factors(steps):
         return values, 0, 0, []

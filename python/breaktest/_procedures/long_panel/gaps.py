@@ -1,4 +1,4 @@
-"""Panels with gaps: the units that can be tested, and the gaps as common factors would fill them."""
+"""Panels with gaps: the units that can be tested, and how factors would fill the gaps."""
 
 from dataclasses import replace
 

@@ -92,8 +92,8 @@ def choose_order(steps: Steps) -> int:
 
 
 def _tail(means: Floats, errors: Floats, order: int) -> int:
-    """A negative moving average's partial autocorrelations die away geometrically, and the lags that are
-    too weak to stand out still add up. They are kept while their forecast is worth having."""
+    """A negative moving average's partial autocorrelations die away geometrically. Lags too weak
+    to stand out still add up, so they are kept while their forecast is worth having."""
     if order < 2 or not means[order - 2] < means[order - 1] < 0:
         return order
     decay = means[order - 1] / means[order - 2]
