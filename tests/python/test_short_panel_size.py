@@ -11,6 +11,12 @@ from support import has_note, long, rejection_rate, simulated
 STRONG = {"factor": "normal", "loadings": (0.5, 1.5)}
 
 
+@pytest.fixture(autouse=True)
+def _without_rivals(monkeypatch):
+    """The verdict's check takes most of the time, and has no part in a p-value or a note."""
+    monkeypatch.setattr("breaktest._procedures.short_panel.test.doubt_about_panel", lambda *_: None)
+
+
 @pytest.mark.parametrize(
     "model",
     [
