@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from ._procedures.short_panel.test import short_panel_test as short_panel_test
     from ._results.detection import Detection as Detection
     from ._results.detection_parts import DetectedBreak as DetectedBreak
+    from ._results.panel_detection import PanelDetection as PanelDetection
+    from ._results.panel_detection_parts import DetectedPanelBreak as DetectedPanelBreak
     from ._results.parts import Break as Break
     from ._results.parts import Segment as Segment
     from ._results.parts import UnitShift as UnitShift
@@ -40,7 +42,9 @@ _HOMES = {
     "Alarm": "_workflows.monitor.monitor",
     "Break": "_results.parts",
     "DetectedBreak": "_results.detection_parts",
+    "DetectedPanelBreak": "_results.panel_detection_parts",
     "Detection": "_results.detection",
+    "PanelDetection": "_results.panel_detection",
     "InputError": "_base.errors",
     "Monitor": "_workflows.monitor.monitor",
     "Result": "_results.result",

@@ -1,12 +1,15 @@
-#' Find the breaks in a series
+#' Find the breaks in a series or a panel
 #'
 #' Finds changes of level, slope and spread, and tells them from seasons, trend, drift, volatility
-#' clusters and outliers. It needs no model, so start here.
+#' clusters and outliers. It needs no model, so start here. In a panel it finds changes of level and
+#' slope, and says which units moved.
 #'
 #' @inheritParams regression_test
 #' @param y A vector; a `ts`, `zoo` or `xts` series; a formula such as `log(sales) ~ 1`; the name of
-#'   a column of `data`; or a data frame, with `value`.
-#' @param value The column of the data frame `y` that holds the series.
+#'   a column of `data`; or a data frame, with `value`. Or a panel, as in [short_panel_test()].
+#' @param value The column of the data frame `y` that holds the values; several make a panel.
+#' @param unit The column that holds the units of a panel.
+#' @param time_axis For a panel without time labels: 1 if each row is a unit, 0 if it is a period.
 #' @param season `"auto"` takes the seasons that are there, from the dates or else from the data.
 #'   A `ts` that is not dated in years has its frequency as its season, if two cycles fit.
 #'   Or `NULL` for none, a length in periods, or several.
@@ -30,6 +33,10 @@
 #' * `components`: a data frame of `time`, `season`, `trend`, `steps` and `rest`. The last four add
 #'   up to the series, or to its logarithm if `settings$transform` is `"log"`.
 #' * `background` in words, `settings` and `notes`.
+#'
+#' In a panel, `breaks` also has the lists `units` and `unit_sizes`, and `movers` has a row for each
+#' unit that moved at each break. `outliers` is a data frame of `unit` and `time`, and `components`
+#' is a list of matrices with a row for each of `units` and a column for each of `periods`.
 #' @examplesIf breaktest_available()
 #' found <- detect(Nile, seed = 1)
 #' found
@@ -39,16 +46,19 @@
 detect <- function(y, data = NULL, time = NULL, value = NULL, season = "auto", transform = "auto",
                    changes = c("level", "slope", "spread"), background = "auto",
                    missing = "available", n_resamples = NULL, alpha = 0.05, seed = NULL,
-                   workers = NULL, progress = NULL) {
+                   workers = NULL, progress = NULL, unit = NULL, time_axis = NULL) {
   name <- describe(substitute(y))
   if (!is.null(value) && !is.null(data)) abort("value names a column of y. Remove data.")
-  input <- if (is.null(value)) {
+  panel <- panel_to_detect(y, data, time, value, unit, time_axis)
+  input <- if (!is.null(panel)) {
+    panel
+  } else if (is.null(value)) {
     read_series(y, NULL, data, time, name, missing)
   } else {
     read_series(value, NULL, y, time, name, missing)
   }
   input <- for_detect(input, list(season = season, transform = transform))
-  options <- caller_options(c(series_arguments, "value"))
+  options <- caller_options(c(series_arguments, "value", "unit", "time_axis"))
   found <- call_python("detect_series", input$arguments, merge_options(input, options))
   as_detection(found, input, name)
 }
@@ -62,7 +72,7 @@ for_detect <- function(input, given) {
   for (name in intersect(c("season", "transform"), names(given))) {
     if (is.null(given[[name]])) input$options[name] <- list(NULL)
   }
-  times <- input$time[[1]]
+  times <- if (length(input$time) > 0) input$time[[1]]
   cycle <- attr(times, "cycle")
   is_auto <- !"season" %in% names(given) || identical(given[["season"]], "auto")
   if (is_auto && !is.null(cycle) && length(times) >= 2 * cycle) input$options$season <- cycle
@@ -78,8 +88,12 @@ as_detection <- function(found, input, data_name) {
       also = as.character(breaks$also), gradual = as.logical(breaks$gradual)
     )
   })
-  found$outliers <- as.integer(found$outliers)
-  found$components <- data.frame(time = periods, found$components)
+  if (is.null(found[["units"]])) {
+    found$outliers <- as.integer(found$outliers)
+    found$components <- data.frame(time = periods, found$components)
+  } else {
+    found <- with_units(found, input)
+  }
   found$settings$season <- as.numeric(found$settings$season)
   found$notes <- as.character(unlist(found$notes))
   found[c("pvalue", "p.value")] <- if (is.null(found$pvalue)) NA_real_ else found$pvalue
@@ -97,6 +111,10 @@ print.breaktest_detection <- function(x, ...) {
 #' @rdname detect
 #' @export
 plot.breaktest_detection <- function(x, ...) {
+  if (!is.null(x[["units"]])) {
+    plot_panel_paths(x)
+    return(invisible(x))
+  }
   parts <- x$components
   in_units <- if (identical(x$settings$transform, "log")) exp else identity
   fit <- in_units(parts$trend + parts$steps)

@@ -26,7 +26,8 @@ screen <- function(data, test, by = NULL, alpha = 0.05, fdr = "bh", n_resamples 
   test <- test_name(test)
   more <- list(...)
   if (length(more) > sum(nzchar(names(more)))) abort("Give each option of the test by its name.")
-  is_panel <- grepl("panel", test)
+  is_panel <- grepl("panel", test) ||
+    (test == "detect" && any(c("unit", "time_axis") %in% names(more)))
   about_data <- names(more) %in% data_options(test, is_panel)
   columns <- more[about_data]
   parts <- split_inputs(data, by, columns, is_panel)
@@ -104,6 +105,10 @@ split_columns <- function(data, columns) {
 read_part <- function(part, columns, is_panel, test, missing) {
   given <- function(name) columns[[name]]
   if (is_panel) return(do.call(read_panel, c(list(part), lapply(panel_arguments[-1], given))))
+  if (test == "detect" && !inherits(part, "column") && is.null(given("x"))) {
+    panel <- panel_to_detect(part, NULL, given("time"), response_of(columns), NULL, NULL)
+    if (!is.null(panel)) return(panel)
+  }
   roles <- if (grepl("^regression", test)) {
     c(lapply(stats::setNames(nm = role_arguments), given), takes_glm = TRUE)
   }

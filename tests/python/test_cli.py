@@ -53,8 +53,7 @@ def test_every_option_has_a_flag():
     for each in COMMANDS.values():
         options = set(inspect.signature(getattr(bt, each.function)).parameters)
         flags = {*each.columns, *each.options, *SHARED}
-        refused = {"unit", "time_axis"} if each.function == "detect" else set()
-        assert options - flags <= {"y", "data", "rng", *refused}
+        assert options - flags <= {"y", "data", "rng"}
         assert flags - options <= {"value", "formula", "seed"}
 
 

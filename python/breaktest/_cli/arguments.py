@@ -1,6 +1,7 @@
 """Parses the command line, and restates Python's messages in its terms."""
 
 import argparse
+import os
 import re
 import sys
 from collections.abc import Sequence
@@ -75,6 +76,10 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     if arguments.command is None:
         parser.print_help(sys.stderr)
         parser.exit(2)
+    if arguments.command == "detect" and arguments.file is None and len(arguments.value or ()) > 1:
+        # In `detect --value sales FILE`, the list of columns has taken the file too.
+        if arguments.value[-1] == "-" or os.path.exists(arguments.value[-1]) or sys.stdin.isatty():
+            arguments.file = arguments.value.pop()
     return arguments
 
 

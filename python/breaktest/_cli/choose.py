@@ -168,6 +168,33 @@ def choose_panel(chooser: Chooser, given: dict[str, Any]) -> dict[str, Any]:
     return {"unit": unit, "time": time, "value": value, "weights": weights}
 
 
+def _names_panel(chooser: Chooser, given: dict[str, Any]) -> bool:
+    """For detect. Several columns of numbers are a panel only if the flags or the header say so."""
+    values = Chooser(chooser.frame).take_all(given["value"], "value")
+    if given["unit"] or given["time_axis"] is not None or len(values) > 1:
+        return True
+    return not values and not given["time"] and len(_periods_in_header(chooser.free)) >= 4
+
+
+def choose_for_detect(chooser: Chooser, given: dict[str, Any]) -> tuple[dict[str, Any], bool]:
+    """The columns, and whether they are a panel."""
+    values = Chooser(chooser.frame).take_all(given["value"], "value")
+    if not _names_panel(chooser, given):
+        try:
+            return choose_series(chooser, given | {"value": next(iter(values), None)}), False
+        except InputError as error:
+            if "could each be the values" not in str(error):
+                raise
+            raise InputError(
+                f"{error} For a panel, name several, or the column of units with unit=."
+            ) from None
+    if given["unit"] or given["time_axis"] is not None or not values or _periods_in_header(values):
+        return choose_panel(chooser, given), True
+    chooser.take_all(values, "value")
+    time = chooser.take(given["time"], "time") or chooser.find_time()
+    return {"time": time, "value": values, "time_axis": None if time else 0}, True
+
+
 def _periods_in_header(names: list[str]) -> list[str]:
     """Beside a column of times, numbers in the header are codes of units."""
     if any(map(TIME_NAMES.fullmatch, names)):

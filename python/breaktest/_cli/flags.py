@@ -120,9 +120,9 @@ class Command:
 COMMANDS = {
     "detect": Command(
         "detect",
-        "find what changed in a series, allowing for season, trend and outliers",
+        "find what changed in a series or panel, allowing for season, trend and outliers",
         "sales.csv --plot breaks.png",
-        _SERIES,
+        _PANEL | {"value": _columns("the values; several columns make a panel")},
         {
             "season": _text("auto (default), none, or lengths in periods", "N", nargs="+"),
             "transform": _text("auto (default), log or none"),

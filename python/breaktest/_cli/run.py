@@ -32,8 +32,7 @@ def run_command(arguments: Namespace) -> None:
     if targets:
         import_extra("matplotlib", "plot")
     reading, options = (only_given(given, names) for names in (READING, command.options | SHARED))
-    is_panel = "time_axis" in command.columns
-    frame, columns = load(source, reading, is_panel, given)
+    frame, columns, is_panel = load(source, reading, "time_axis" in command.columns, given)
     data, data_options = as_arguments(frame, columns, is_panel)
     result = load_procedure(command.function)(
         data, **data_options, **in_python(options, frame.columns)
@@ -70,18 +69,20 @@ def only_given(given: dict[str, Any], names: Any) -> dict[str, Any]:
 
 def load(
     source: str, reading: dict[str, Any], is_panel: bool, given: dict[str, Any]
-) -> tuple[Any, dict[str, Any]]:
+) -> tuple[Any, dict[str, Any], bool]:
     frame = read_table(sys.stdin.buffer if source == "-" else source, **reading)
-    from .choose import Chooser, choose_panel, choose_series
+    from .choose import Chooser, choose_for_detect, choose_panel, choose_series
 
     chooser = Chooser(frame)
-    columns = (choose_panel if is_panel else choose_series)(chooser, given)
+    if given["command"] == "detect":
+        columns, is_panel = choose_for_detect(chooser, given)
+    else:
+        columns = (choose_panel if is_panel else choose_series)(chooser, given)
     if given.get("weights") and not columns.get("weights"):
         raise InputError("weights= needs a long table, with a row for each unit and period.")
     vars(chooser.frame).update(notes=vars(frame)["notes"], original=frame.columns)
-    return chooser.frame, only_given(columns, columns) | (
-        {} if is_panel else {"time": columns["time"]}
-    )
+    chosen = only_given(columns, columns) | ({} if is_panel else {"time": columns["time"]})
+    return chooser.frame, chosen, is_panel
 
 
 def as_arguments(frame: Any, columns: dict[str, Any], is_panel: bool) -> tuple[Any, dict[str, Any]]:

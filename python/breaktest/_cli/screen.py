@@ -24,7 +24,11 @@ def run_screen(arguments: Namespace) -> None:
     check_targets({} if arguments.output is None else {"--output": arguments.output}, source)
     options: dict[str, Any] = {"test": "regression"} | only_given(given, SCREEN.options | SHARED)
     parameters = Procedure.of(options["test"], {}).parameters
-    is_panel = "y" not in parameters
+    several = given["by"] and len(given["value"] or ()) > 1
+    is_panel = "y" not in parameters or (
+        "time_axis" in parameters
+        and bool(given["unit"] or given["time_axis"] is not None or several)
+    )
     for applies, condition, names in [
         (is_panel, "a panel test", ("time_axis",)),
         (is_panel or "fixed" in parameters, "a panel test or a regression", ("unit", "weights")),

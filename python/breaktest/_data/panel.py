@@ -12,6 +12,7 @@ from breaktest._base.types import Flags, Floats, Integers
 from .labels import Labels
 from .layouts import Grid, read_grid
 from .numbers import describe_places, find_missing, varies
+from .periods import AS_CONSECUTIVE
 from .timeline import sort_periods
 from .totals import left_out_note, named_totals, unnamed_total_notes
 
@@ -62,7 +63,9 @@ def read_panel(
     weights: Any = None,
     missing: str = "raise",
     allow_gaps: bool = False,
+    in_time: bool = False,
 ) -> Panel:
+    """`in_time` marks a caller that keeps gaps in their place, and settles thin units itself."""
     choices = ("raise", "drop", "available") if allow_gaps else ("raise", "drop")
     missing = checks.choice("missing", missing, choices)
     if isinstance(data, Panel):
@@ -73,7 +76,7 @@ def read_panel(
     notes = list(grid.notes)
     grid = _without_totals(grid, notes)
     ordered = sort_periods(grid.periods, required=grid.is_long)
-    notes += ordered.notes
+    notes += [note for note in ordered.notes if not (in_time and note.endswith(AS_CONSECUTIVE))]
     if ordered.order is not None:
         grid = _take(grid, slice(None), ordered.order)
     gaps = find_missing(grid.values, "The panel", lambda i, t: _place(grid, i, t))
@@ -82,7 +85,9 @@ def read_panel(
     if grid.weights is not None:
         grid = _weighted(grid, grid.weights)
         gaps = find_missing(grid.values, "The weighted panel", lambda i, t: _place(grid, i, t))
-    if gaps is not None:
+    if gaps is not None and in_time and missing == "available":
+        notes.append(_available_note(gaps))
+    elif gaps is not None:
         grid = _settle_gaps(grid, gaps, missing, allow_gaps, notes)
     has_gaps = gaps is not None and missing == "available"
     return Panel(grid.values, grid.units, grid.periods, grid.name, has_gaps, tuple(notes))
@@ -126,6 +131,11 @@ def _weighted(grid: Grid, weights: Floats) -> Grid:
         return replace(grid, values=grid.values / weights, weights=None)
 
 
+def _available_note(gaps: Flags) -> str:
+    n_gaps = count_of(int(gaps.sum()), "missing value")
+    return f"The panel has {n_gaps}; each unit is used over the periods that it has."
+
+
 def _settle_gaps(grid: Grid, gaps: Flags, missing: str, allow_gaps: bool, notes: list[str]) -> Grid:
     n_gaps = count_of(int(gaps.sum()), "missing value")
     if missing == "raise":
@@ -150,7 +160,7 @@ def _settle_gaps(grid: Grid, gaps: Flags, missing: str, allow_gaps: bool, notes:
             "Remove those periods."
         )
     if missing == "available":
-        notes.append(f"The panel has {n_gaps}; each unit is used over the periods that it has.")
+        notes.append(_available_note(gaps))
     if not dropped.any():
         return grid
     positions = np.flatnonzero(dropped)

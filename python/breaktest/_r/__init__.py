@@ -11,7 +11,7 @@ from breaktest._data.series import read_series
 from breaktest._procedures import load_procedure
 
 from .decode import decode
-from .detect import detect_series
+from .detect import detect_series, holds_panel
 from .encode import encode, in_r_terms
 from .monitor import start_monitor, update_monitor
 from .screen import screen_inputs
@@ -25,6 +25,7 @@ def time_order(rows: Any, time: str) -> Any:
 _ADAPTERS: dict[str, Any] = {
     "time_order": time_order,
     "detect_series": detect_series,
+    "holds_panel": holds_panel,
     "screen_inputs": screen_inputs,
     "start_monitor": start_monitor,
     "update_monitor": update_monitor,

@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 
 from breaktest._procedures import load_procedure
+from breaktest._procedures.detection.panel_grid import is_panel
 from breaktest._results.detection_parts import DetectedBreak
+from breaktest._results.panel_detection import PanelDetection
 
 from .encode import in_r_terms
 
@@ -15,11 +17,15 @@ _AS_THEY_ARE = "verdict", "statistic", "pvalue", "alpha", "reject", "background"
 _FIGURES = "size", "percent", "before", "after", "standard_error", "statistic", "pvalue"
 
 
-def detect_series(y: str, **options: Any) -> dict[str, Any]:
+def holds_panel(frame: Any, time: Any) -> dict[str, bool]:
+    return {"is_panel": is_panel(frame, None, None, time, None, None)}
+
+
+def detect_series(y: Any, **options: Any) -> dict[str, Any]:
     found = load_procedure("detect")(y, **options)
     notes = tuple(map(in_r_terms, found.notes))
     document, context = dataclasses.replace(found._document(), notes=notes), found._context
-    return {name: getattr(found, name) for name in _AS_THEY_ARE} | {
+    fields = {name: getattr(found, name) for name in _AS_THEY_ARE} | {
         "breaks": _columns(found.breaks),
         "candidates": _columns(found.candidates),
         "outliers": np.array(found.outliers, dtype=float) + 1,
@@ -27,6 +33,30 @@ def detect_series(y: str, **options: Any) -> dict[str, Any]:
         "notes": notes,
         "words": {"title": document.title, "verdict": document.verdict, "summary": document.text()},
         "view": {"name": context.name, "observed": context.observed, "periods": context.periods},
+    }
+    return fields | _of_panel(found) if isinstance(found, PanelDetection) else fields
+
+
+def _of_panel(found: PanelDetection) -> dict[str, Any]:
+    context, dates = found._context, found.candidates
+
+    def joined(name: str) -> Any:
+        lists = (getattr(each, name) or [np.nan] * len(each.units) for each in dates)
+        return np.concatenate([np.empty(0), *lists])
+
+    return {
+        "units": found._panel.units,
+        "odd_periods": np.array(found.odd_periods, dtype=float) + 1,
+        "movers": {
+            "index": np.repeat(
+                [b.index for b in dates], np.array([len(b.units) for b in dates], int)
+            ),
+            "row": joined("_rows") + 1,
+            "size": joined("unit_sizes"),
+            "percent": joined("unit_percents"),
+            "standard_error": joined("unit_standard_errors"),
+        },
+        "view": {"name": context.name, "periods": context.periods, "paths": found._panel.paths},
     }
 
 

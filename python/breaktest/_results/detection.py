@@ -46,6 +46,7 @@ class Detection(Report):
     """
 
     __module__ = "breaktest"
+    _SUBJECT, _OBSERVATION = "series", "value"
 
     verdict: str
     statistic: float
@@ -63,7 +64,7 @@ class Detection(Report):
 
     def to_dict(self) -> dict[str, Any]:
         """Every field, as strict JSON values. What is not a finite number becomes None."""
-        if len(self._context.observed) <= _LONGEST_AS_JSON:
+        if self._context.observed.size <= _LONGEST_AS_JSON:
             return super().to_dict()
         note = (
             f"The components are left out of the JSON above {_LONGEST_AS_JSON:,} values. In "
@@ -87,22 +88,25 @@ class Detection(Report):
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__(state)
         for name, part in self.components.items():
-            self.components[name] = absent(len(self._context.observed)) if part is None else part
+            self.components[name] = absent(self._context.observed.shape) if part is None else part
             self.components[name].flags.writeable = False
+
+    def _change_text(self, found: DetectedBreak) -> str:
+        return words.change_text(found, self._context)
 
     def _sentences(self) -> tuple[str, str]:
         """The verdict, and what follows it."""
-        context, ending = self._context, self._context.ending_outliers
+        ending = self._context.ending_outliers
         if self.breaks:
             (top,) = words.strongest(self.breaks, 1)
-            change = f"{break_text(top)}: {words.change_text(top, context)}"
+            change = f"{break_text(top)}: {self._change_text(top)}"
             if len(self.breaks) == 1:
                 return f"Break found {change}.", ""
             return f"{len(self.breaks):,} breaks found.", f"The strongest is {change}."
         if self.verdict == "none":
             return "No break found.", NOT_PROOF
         if ending:
-            last = "two values are" if ending > 1 else "value is"
+            last = f"two {self._OBSERVATION}s are" if ending > 1 else f"{self._OBSERVATION} is"
             return (
                 f"Unclear: the last {last} far out of line.",
                 "That may be the start of a change, or may pass. Run this again with more data.",
@@ -110,8 +114,8 @@ class Detection(Report):
         (top,) = words.strongest(self.candidates, 1)
         return (
             f"Unclear: there may be a break {break_text(top)}.",
-            f"At that point {words.change_text(top, context)}, but a trend or drift fits about as "
-            "well. If you know that the series has neither, set the background option.",
+            f"At that point {self._change_text(top)}, but a trend or drift fits about as "
+            f"well. If you know that the {self._SUBJECT} has neither, set the background option.",
         )
 
     def _evidence(self) -> str:

@@ -21,13 +21,13 @@ def as_rate(level: Any, taken_as: str) -> Any:
     return np.clip(level, 0.0, 1.0 if taken_as == YES_OR_NO else None)
 
 
-def absent(length: int) -> Floats:
+def absent(shape: int | tuple[int, ...]) -> Floats:
     """A component that the series lacks: zeros that take no memory."""
-    return np.broadcast_to(0.0, length)
+    return np.broadcast_to(0.0, shape)
 
 
 def is_absent(component: Floats) -> bool:
-    return component.strides == (0,)
+    return not any(component.strides)
 
 
 @console_repr

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
+from typing import TypeVar
 
 from breaktest._base.errors import count_of, first_few
 from breaktest._data.labels import label_text
@@ -14,6 +15,7 @@ from .detection_parts import COUNTS, YES_OR_NO, Context, DetectedBreak
 # The rows of a listing in a summary, and in a report.
 SHOWN, MOST_LISTED = 10, 20_000
 NAMED_OUTLIERS = 3
+_Break = TypeVar("_Break", bound=DetectedBreak)
 
 
 def amount_text(value: float, beside: float | None = None) -> str:
@@ -30,12 +32,12 @@ def amount_text(value: float, beside: float | None = None) -> str:
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
-def _signed(value: float, beside: float | None = None) -> str:
+def signed_text(value: float, beside: float | None = None) -> str:
     text = amount_text(value, beside)
     return "+" * (value > 0 and text != "0") + text
 
 
-def _percent(value: float) -> str:
+def percent_text(value: float) -> str:
     return f"{value:+,.0f}%" if abs(value) >= 10 else f"{value:+.2g}%"
 
 
@@ -58,9 +60,9 @@ def _sides(found: DetectedBreak, context: Context) -> list[str]:
     if found.kind != "slope":
         return [amount_text(side, size) for side in sides]
     if found.percent is not None:
-        return [_percent(100 * math.expm1(rate)) for rate in found._analysed]
+        return [percent_text(100 * math.expm1(rate)) for rate in found._analysed]
     scale = 100 if _is_in_points(found, context) else 1
-    return [_signed(scale * side, scale * size) for side in sides]
+    return [signed_text(scale * side, scale * size) for side in sides]
 
 
 def _kinds(kinds: Sequence[str], context: Context) -> list[str]:
@@ -82,7 +84,11 @@ def change_text(found: DetectedBreak, context: Context) -> str:
         per = f" per {context.unit}" * (context.taken_as == COUNTS)
         text = f"the rate {moved} from {before} to {after}{per}"
     else:
-        by = amount_text(abs(found.size)) if found.percent is None else _percent(found.percent)[1:]
+        by = (
+            amount_text(abs(found.size))
+            if found.percent is None
+            else percent_text(found.percent)[1:]
+        )
         text = f"the level {moved} by {by}, from {before} to {after}"
     also = " and ".join(_kinds(found.also, context))
     return text + f", and the {also} changed too" * bool(also)
@@ -100,7 +106,7 @@ def tally_text(breaks: Sequence[DetectedBreak], context: Context) -> str:
     return f"{tally}; all are in the result's breaks"
 
 
-def strongest(breaks: Sequence[DetectedBreak], count: int) -> list[DetectedBreak]:
+def strongest(breaks: Sequence[_Break], count: int) -> list[_Break]:
     """In time order."""
     return sorted(sorted(breaks, key=lambda b: -b.statistic)[:count], key=lambda b: b.index)
 
@@ -132,10 +138,10 @@ def break_listing(breaks: Sequence[DetectedBreak], context: Context, most: int =
 
 def _change(found: DetectedBreak, context: Context) -> str:
     if found.percent is not None:
-        return _percent(found.percent)
+        return percent_text(found.percent)
     if _is_in_points(found, context):
-        return f"{_signed(100 * found.size)} points"
-    return _signed(found.size)
+        return f"{signed_text(100 * found.size)} points"
+    return signed_text(found.size)
 
 
 def outlier_listing(outliers: Sequence[int], context: Context) -> Listing:

@@ -101,3 +101,25 @@ test_that("logical values are ones and zeros", {
   found <- detect(late, season = NULL, seed = 1)
   expect_equal(found$breaks, detect(as.numeric(late), season = NULL, seed = 1)$breaks)
 })
+
+test_that("detect names the units of a panel that moved", {
+  set.seed(1)
+  y <- matrix(rnorm(600), 60, dimnames = list(NULL, letters[1:10]))
+  y[31:60, "c"] <- y[31:60, "c"] + 5
+  long <- data.frame(firm = rep(letters[1:10], each = 60), year = 1951:2010, paid = c(y))
+  found <- detect(long, unit = "firm", time = "year", value = "paid", seed = 1)
+  expect_equal(found$breaks$first_after, 1981)
+  expect_equal(found$breaks$units[[1]][1], "c")
+  expect_equal(unname(Reduce(`+`, found$components)), unname(t(y)))
+  expect_equal(detect(ts(y, start = 1951), seed = 1)$movers, found$movers)
+  expect_equal(detect(y, time = 1951:2010, seed = 1)$movers, found$movers)
+  two <- suppressWarnings(detect(as.data.frame(y[, 2:3]), seed = 1))
+  expect_equal(two$movers$unit[1], "c")
+  expect_equal(nrow(detect(ts(y[, -3]), seed = 1, alpha = 0.01)$movers), 0)
+  long$line <- "motor"
+  rows <- screen(long, "detect", "line", unit = "firm", time = "year", value = "paid", seed = 1)
+  expect_equal(rows$first_after, 1981)
+  grDevices::pdf(NULL)
+  on.exit(grDevices::dev.off())
+  expect_invisible(plot(found))
+})

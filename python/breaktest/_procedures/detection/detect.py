@@ -9,15 +9,16 @@ import numpy as np
 from breaktest._base import checks
 from breaktest._base.errors import InputError, count_of
 from breaktest._base.progress import Progress
-from breaktest._base.types import Seed
+from breaktest._base.types import Floats, Seed
 from breaktest._data.numbers import describe_places
 from breaktest._numerics import core
 from breaktest._numerics.inference import AtMost, Inference
 from breaktest._results.detection import Detection
-from breaktest._results.detection_parts import Context
+from breaktest._results.detection_parts import MEASUREMENTS, Context
 
-from . import findings, options
+from . import findings, options, panel_findings
 from .grid import Grid, one_series, read_grid
+from .panel_grid import is_panel, read_panel_grid
 
 
 def detect(
@@ -41,12 +42,16 @@ def detect(
 ) -> Detection:
     """Find changes of level, slope and spread, allowing for seasons, trend, drift and outliers.
 
+    In a panel it finds changes of level and slope, and says which units moved. The result is then
+    a `PanelDetection`.
+
     Args:
-        y: A series; the name of a column of `data`; or a frame.
+        y: A series; the name of a column of `data`; or a frame or matrix, which may be a panel.
         data: The frame that holds the column `y`.
         time: The column that holds the periods, or the periods themselves.
-        unit: Marks a panel, as `time_axis=1` does. Panels are refused.
-        value: The column of the frame `y` that holds the series.
+        unit: The column that holds the units of a panel.
+        value: The column of the frame `y` that holds the values; in a wide frame, a list of them.
+        time_axis: For a panel without time labels: 1 if each row is a unit, 0 if it is a period.
         season: "auto" takes the seasons that are there, from the labels or else from the data.
             Or None, a length in periods, or several. A length may be fractional.
         transform: "auto" takes logarithms if they fit better. Or "log", or None.
@@ -65,41 +70,55 @@ def detect(
     if transform is not None:
         checks.choice("transform", transform, ("auto", "log"))
     background = checks.choice("background", background, options.BACKGROUNDS)
-    y, data = one_series(y, data, unit, value, time_axis)
-    grid = read_grid(y, data, time, missing)
+
+    def search(
+        function: Any, values: Floats, times: Any, periods: list[float]
+    ) -> tuple[Any, dict[str, Any]]:
+        with Progress(shared.progress, "Detecting") as report:
+            in_core = core.DetectOptions(
+                execution=core.Execution(shared.workers, report),
+                times=np.empty(0) if times is None else times,
+                find_seasons=lengths is None,
+                periods=periods,
+                transform=transform or "none",
+                background=background,
+                changes=kinds,
+                alpha=shared.alpha,
+                n_resamples=most,
+                stop_early=isinstance(n_resamples, AtMost),
+                seed=shared.seed,
+            )
+            found = function(values, in_core)
+        return found, {
+            "season": tuple(found.periods),
+            "transform": "log" if found.logs else None,
+            "taken_as": MEASUREMENTS,
+            "changes": tuple(kinds),
+            "background": background,
+            "missing": missing,
+            "n_resamples": found.n_resamples,
+            "alpha": shared.alpha,
+            "seed": shared.seed,
+        }
+
+    if is_panel(y, data, unit, time, value, time_axis):
+        kinds = options.changes_in_panel(kinds)
+        panel = read_panel_grid(y, data, unit, time, value, time_axis, missing)
+        if transform == "log":
+            panel_findings.check_positive(panel)
+        values, times = panel.values(), panel.times
+        periods = options.seasons_to_try(lengths, panel.calendar, times[-1] + 1)
+        is_even = np.array_equal(times, np.arange(len(times)))
+        found, settings = search(core.detect_panel, values, None if is_even else times, periods)
+        settings |= {"units_used": len(values), "periods_used": len(times)}
+        return panel_findings.panel_detection(found, panel, settings)
+
+    grid = read_grid(*one_series(y, data, value), time, missing)
     if transform == "log":
         _check_positive(grid)
-    calendar = grid.calendar
-    periods = options.seasons_to_try(lengths, calendar, grid.span)
-
-    with Progress(shared.progress, "Detecting") as report:
-        in_core = core.DetectOptions(
-            execution=core.Execution(shared.workers, report),
-            times=np.empty(0) if calendar.times is None else calendar.times,
-            find_seasons=lengths is None,
-            periods=periods,
-            transform=transform or "none",
-            background=background,
-            changes=kinds,
-            alpha=shared.alpha,
-            n_resamples=most,
-            stop_early=isinstance(n_resamples, AtMost),
-            seed=shared.seed,
-        )
-        found = core.detect(grid.values(), in_core)
-
-    settings = {
-        "season": tuple(found.periods),
-        "transform": "log" if found.logs else None,
-        "taken_as": findings.taken_as(found, grid),
-        "changes": tuple(kinds),
-        "background": background,
-        "missing": missing,
-        "n_resamples": found.n_resamples,
-        "alpha": shared.alpha,
-        "seed": shared.seed,
-        "rows_used": grid.n_used,
-    }
+    periods = options.seasons_to_try(lengths, grid.calendar, grid.span)
+    found, settings = search(core.detect, grid.values(), grid.calendar.times, periods)
+    settings |= {"taken_as": findings.taken_as(found, grid), "rows_used": grid.n_used}
     if not math.isnan(found.penalty):
         settings["penalty"] = found.penalty
     return _detection(found, grid, settings)

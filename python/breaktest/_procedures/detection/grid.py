@@ -71,21 +71,11 @@ class Grid:
         return part if self.calendar.slots is None else part[self.calendar.slots]
 
 
-def one_series(y: Any, data: Any, unit: Any, value: Any, time_axis: Any) -> tuple[Any, Any]:
-    """The arguments of `read_series`, from those that could also describe a panel."""
+def one_series(y: Any, data: Any, value: Any) -> tuple[Any, Any]:
+    """The arguments of `read_series`, from those that could also have described a panel."""
     values = list(value) if isinstance(value, list | tuple) else [value]
-    is_panel = unit is not None or len(values) > 1
-    if isinstance(y, np.ndarray) and y.ndim == 2 and len(y) == 1 and time_axis != 0:
+    if isinstance(y, np.ndarray) and y.ndim == 2 and len(y) == 1:
         y = y[0]
-    elif isinstance(y, np.ndarray) and y.ndim == 2 and y.shape[1] > 1:
-        is_panel = True
-    elif time_axis is not None:
-        is_panel |= checks.whole("time_axis", time_axis, 0, 1) == 1
-    if is_panel:
-        raise InputError(
-            "These data are a panel, and detect takes one series. Choose one, screen them all, "
-            "or look for a common break with short_panel_test or long_panel_test."
-        )
     if value is None:
         return y, data
     if not values or data is not None or isinstance(y, str):
@@ -109,6 +99,14 @@ def read_grid(y: Any, data: Any, time: Any, missing: str) -> Grid:
             "in time."
         )
     calendar = read_calendar(periods, surely_time=time is not None)
+    notes += calendar_notes(calendar, periods, refuses)
+    if (repeated := calendar.repeated) is not None:
+        used = np.flatnonzero(~repeated & ~np.isnan(values))
+    return Grid(name, values, periods, calendar, used, tuple(notes))
+
+
+def calendar_notes(calendar: Calendar, periods: Labels, refuses: bool) -> list[str]:
+    notes = []
     if len(gaps := calendar.gaps):
         between = (f"between {periods.text(row)} and {periods.text(row + 1)}" for row in gaps)
         found = f"The periods have {count_of(len(gaps), 'gap')}: {first_few(between, len(gaps), 2)}"
@@ -121,12 +119,11 @@ def read_grid(y: Any, data: Any, time: Any, missing: str) -> Grid:
             "seasons count in the median step."
         )
     if (repeated := calendar.repeated) is not None:
-        used = np.flatnonzero(~repeated & ~np.isnan(values))
         notes.append(
             f"Time goes by the local clock. Skipped {count_of(int(repeated.sum()), 'value')} where "
             f"the clocks went back: {describe_places(repeated, periods.text)}."
         )
-    return Grid(name, values, periods, calendar, used, tuple(notes))
+    return notes
 
 
 def _check(series: Series) -> None:

@@ -25,6 +25,15 @@ def check_changes(changes: Any) -> list[str]:
     return [kind for kind in KINDS if kind in wanted]
 
 
+def changes_in_panel(kinds: list[str]) -> list[str]:
+    if kinds == ["spread"]:
+        raise InputError(
+            'changes="spread" needs one series: in a panel, detect finds changes of level and '
+            "slope. Choose a unit, or screen them all."
+        )
+    return [kind for kind in kinds if kind != "spread"]
+
+
 def check_season(season: Any) -> list[float] | None:
     """The lengths that the user gave, or None to find them."""
     if isinstance(season, str):

@@ -41,10 +41,10 @@ def read_inputs(data: Any, by: Any, procedure: Procedure) -> tuple[Named, Proced
             "or the items of a list, pass dict(enumerate(data))."
         )
     if by is not None:
-        if isinstance(response, list | tuple):
+        if isinstance(response, list | tuple) and "time_axis" not in procedure.parameters:
             raise InputError("With by=, value= names one column. Screen the others separately.")
         return [(name, as_input(part)) for name, part in _groups(table, by)], procedure
-    if not is_series:
+    if not is_series or ("time_axis" in procedure.parameters and options.get("unit") is not None):
         raise InputError("Name the column that tells the panels apart, with by=.")
     return _columns(table, response, options), procedure
 

@@ -1,0 +1,63 @@
+# detect() for a panel.
+
+# The packed panel, or NULL if the arguments describe one series.
+panel_to_detect <- function(y, data, time, value, unit, time_axis) {
+  if (!is.null(data)) {
+    if (!is.character(y) && is.null(unit)) return(NULL)
+    if (!is.character(y)) abort("With unit, y names the column of values in data.")
+    return(panel_to_detect(data, NULL, time, y, unit, time_axis))
+  }
+  if (is.null(unit) && (!is.character(value) || length(value) < 2) && !isTRUE(time_axis == 1)) {
+    if (!is.null(value) || length(dim(y)) != 2 || ncol(y) < 2 || nrow(y) < 2) return(NULL)
+    if (is.data.frame(y) && ncol(y) == 2 && !holds_two_series(y, time)) return(NULL)
+    if (ncol(y) == 2 && is_name(time) && time %in% colnames(y)) return(NULL)
+  }
+  if (!is.data.frame(y) && length(value) > 1) {
+    if (!all(value %in% colnames(y))) abort("value must name columns of y.")
+    return(read_panel(y[, value], unit, time, NULL, 0))
+  }
+  if (length(time) < 2) return(read_panel(y, unit, time, value, time_axis))
+  panel <- read_panel(y, unit, NULL, value, time_axis)
+  panel$options$time <- pack_column(time)
+  panel$time <- list(time)
+  panel
+}
+
+# Of two columns, one may date the other.
+holds_two_series <- function(frame, time) {
+  if (is_name(time)) return(FALSE)
+  if (!all(vapply(frame, is.numeric, NA))) return(FALSE)
+  call_python("holds_panel", list(read_frame(frame, NULL, NULL)$data), list(time = NULL))$is_panel
+}
+
+# The parts that only a panel has, in the user's own labels.
+with_units <- function(found, input) {
+  periods <- found$periods <- found$view$periods
+  units <- found$units <- own_labels(unlist(found$units), input$unit)
+  movers <- found$movers
+  found$movers <- data.frame(
+    index = as.integer(movers$index), unit = units[movers$row], movers[-(1:2)]
+  )
+  for (field in c("breaks", "candidates")) {
+    each <- lapply(found[[field]]$index, function(at) found$movers[found$movers$index == at, ])
+    found[[field]]$units <- I(lapply(each, `[[`, "unit"))
+    found[[field]]$unit_sizes <- I(lapply(each, `[[`, "size"))
+  }
+  found$movers <- found$movers[found$movers$index %in% found$breaks$index, ]
+  cells <- matrix(found$outliers, ncol = 2)
+  found$outliers <- data.frame(unit = units[cells[, 1]], time = periods[cells[, 2]])
+  found$odd_periods <- periods[found$odd_periods]
+  names <- list(as.character(units), as.character(periods))
+  found$components <- lapply(found$components, matrix, nrow = length(units), dimnames = names)
+  found
+}
+
+plot_panel_paths <- function(x) {
+  paths <- x$view$paths
+  cells <- c(1, 1, seq_along(paths)[-1], if (length(paths) %% 2 == 0) 0)
+  old <- graphics::par(mfrow = c(1, 1), mar = c(2.5, 4, 2.5, 1))
+  on.exit(graphics::par(old))
+  graphics::layout(matrix(cells, ncol = 2, byrow = TRUE))
+  x$outliers <- integer()
+  for (path in paths) plot_detected(x, path$observed, path$fit, path$title)
+}
