@@ -4,7 +4,7 @@
 \alias{detect}
 \alias{print.breaktest_detection}
 \alias{plot.breaktest_detection}
-\title{Find the breaks in a series}
+\title{Find the breaks in a series or a panel}
 \usage{
 detect(
   y,
@@ -20,7 +20,9 @@ detect(
   alpha = 0.05,
   seed = NULL,
   workers = NULL,
-  progress = NULL
+  progress = NULL,
+  unit = NULL,
+  time_axis = NULL
 )
 
 \method{print}{breaktest_detection}(x, ...)
@@ -29,13 +31,13 @@ detect(
 }
 \arguments{
 \item{y}{A vector; a \code{ts}, \code{zoo} or \code{xts} series; a formula such as \code{log(sales) ~ 1}; the name of
-a column of \code{data}; or a data frame, with \code{value}.}
+a column of \code{data}; or a data frame, with \code{value}. Or a panel, as in \code{\link[=short_panel_test]{short_panel_test()}}.}
 
 \item{data}{A data frame, or a multivariate \code{ts} or \code{zoo} object.}
 
 \item{time}{The name of a column, or the labels themselves. A \code{ts} or \code{zoo} brings its own.}
 
-\item{value}{The column of the data frame \code{y} that holds the series.}
+\item{value}{The column of the data frame \code{y} that holds the values; several make a panel.}
 
 \item{season}{\code{"auto"} takes the seasons that are there, from the dates or else from the data.
 A \code{ts} that is not dated in years has its frequency as its season, if two cycles fit.
@@ -62,6 +64,10 @@ generator, so \code{\link[=set.seed]{set.seed()}} makes a run repeatable.}
 
 \item{progress}{Whether to show a bar; by default after a second, in a terminal.}
 
+\item{unit}{The column that holds the units of a panel.}
+
+\item{time_axis}{For a panel without time labels: 1 if each row is a unit, 0 if it is a period.}
+
 \item{x}{A detection.}
 
 \item{...}{Not used.}
@@ -79,10 +85,15 @@ A plain list of class \code{breaktest_detection}, which prints its summary.
 up to the series, or to its logarithm if \code{settings$transform} is \code{"log"}.
 \item \code{background} in words, \code{settings} and \code{notes}.
 }
+
+In a panel, \code{breaks} also has the lists \code{units} and \code{unit_sizes}, and \code{movers} has a row for each
+unit that moved at each break. \code{outliers} is a data frame of \code{unit} and \code{time}, and \code{components}
+is a list of matrices with a row for each of \code{units} and a column for each of \code{periods}.
 }
 \description{
 Finds changes of level, slope and spread, and tells them from seasons, trend, drift, volatility
-clusters and outliers. It needs no model, so start here.
+clusters and outliers. It needs no model, so start here. In a panel it finds changes of level and
+slope, and says which units moved.
 }
 \examples{
 \dontshow{if (breaktest_available()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

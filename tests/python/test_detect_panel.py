@@ -86,8 +86,12 @@ def test_a_shift_in_all_units_is_measured_without_bias(n_periods, beneath):
 def test_one_unit_is_named_with_its_percentage():
     logs = 0.03 * panel(-4.0 * (np.arange(20) == 3), 60) + np.arange(20)[:, None] / 3
     found = detect(np.exp(logs))
-    assert found.breaks[0].units[0] == 4
-    assert found.breaks[0].unit_percents[0] == pytest.approx(100 * np.expm1(-0.12), abs=2.5)
+    (top,) = found.breaks
+    assert top.units[0] == 4
+    assert top.unit_sizes[0] == pytest.approx(
+        np.e * np.expm1(-0.12), abs=3 * top.unit_standard_errors[0]
+    )
+    assert top.unit_percents[0] == pytest.approx(100 * top.unit_sizes[0] / np.e, rel=0.05)
     assert sum(found.components.values()) == pytest.approx(logs)
 
 

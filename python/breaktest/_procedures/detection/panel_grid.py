@@ -51,7 +51,8 @@ def is_panel(y: Any, data: Any, unit: Any, time: Any, value: Any, time_axis: Any
     if time_axis is not None and checks.whole("time_axis", time_axis, 0, 1) == 1:
         return True
     if isinstance(y, (np.ndarray, LabelledArray, *classes("xarray", "DataArray"))):
-        shape = np.shape(y.values if isinstance(y, LabelledArray) else y)
+        matrix: Any = y.values if isinstance(y, LabelledArray) else y
+        shape = matrix.shape
         return len(shape) == 2 and shape[1] > 1
     if isinstance(y, list | tuple) and data is None:
         is_nested = len(y) > 1 and np.ndim(y[0]) == 1

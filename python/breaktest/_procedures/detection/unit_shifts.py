@@ -46,7 +46,7 @@ class Shifts:
         sizes, errors = (self.sizes * scales)[known], (self.errors * scales)[known]
         # Student's ratios vary more than normal ones.
         weights = errors**-2.0 * (1 - 2 / np.maximum(self.freedom[known], 4))
-        columns = [np.ones(len(sizes))]
+        columns: list[Any] = [np.ones(len(sizes))]
         if self.loadings is not None and len(sizes) > 4:
             columns.append((self.loadings * scales)[known])
         x, y = (np.array(columns) * weights**0.5).T, sizes * weights**0.5
@@ -104,8 +104,12 @@ def _common_cycle(values: Floats, design: Floats) -> Floats | None:
         1 + _PLAIN * (3 / freedom) ** 0.5
     ):
         return None
-    counts = np.sum(~np.isnan(rest), axis=0)
-    return np.nansum(rest, axis=0) / np.where(counts, counts, np.nan)  # type: ignore[no-any-return]
+    # One unit that wanders far must not pass for the cycle.
+    present = ~np.isnan(rest)
+    spreads = np.nansum(rest**2, axis=1) / np.maximum(present.sum(1), 1)
+    weights = 1 / np.maximum(spreads, 3 * np.median(spreads) + 1e-12)
+    totals = weights @ present
+    return weights @ np.nan_to_num(rest) / np.where(totals > 0, totals, np.nan)
 
 
 class _Model:
@@ -140,7 +144,7 @@ def _cycle_part(shifts: Shifts) -> Floats:
     stayed = np.abs(sizes - loadings * np.median(sizes)) < 2.5 * shifts.errors[known]
     if stayed.mean() >= 2 / 3:
         sizes, loadings = sizes[stayed], loadings[stayed]
-    limit = _PLAIN * shifts.cycle_error
+    sizes, limit = np.clip(sizes, *np.quantile(sizes, [0.2, 0.8])), _PLAIN * shifts.cycle_error
     return shifts.loadings * float(np.clip(sizes.mean() / max(loadings.mean(), 0.5), -limit, limit))
 
 
@@ -155,7 +159,7 @@ def _who_moved(shifts: Shifts, source: str, scales: Floats, alpha: float) -> tup
     from scipy.special import stdtr
 
     errors, known = shifts.errors, np.flatnonzero(shifts.known)
-    if source == "mean" and shifts.loadings is not None:
+    if shifts.loadings is not None:
         errors = np.hypot(errors, shifts.loadings * shifts.cycle_error)
     ratios = np.abs(shifts.sizes / errors)[known]
     pvalues = 2 * stdtr(shifts.freedom[known], -ratios)
@@ -204,14 +208,13 @@ def measure(
         others = [("slope" if each.kind == "level" else "level", each.index) for each in dates]
         terms += needed([each for each in others if each not in terms])
     model = fit(terms)
-    coefficients, choices = model.fits.coefficients[:, : model.design.shape[1]].copy(), []
+    coefficients, choices = model.fits.coefficients[:, : model.design.shape[1]], []
     for j, date in enumerate(dates, 1):
         shifts = model.shifts(j)
         if date.source != "mean":
-            part = _cycle_part(shifts) * shifts.known
-            coefficients[:, j] -= part
-            coefficients[:, 0] += part * model.design[:, j].mean()
-            shifts = Shifts(coefficients[:, j], shifts.errors, shifts.freedom, None, 0.0)
+            shifts = replace(
+                shifts, sizes=shifts.sizes - _cycle_part(shifts), loadings=None, cycle_error=0.0
+            )
         choices.append((shifts, *_who_moved(shifts, date.source, scales, alpha)))
 
     coefficients = coefficients * scales[:, None]
@@ -227,7 +230,7 @@ def measure(
         after = parts["steps"][:, date.index] + parts["trend"][:, date.index]
         movements.append(
             Movement(
-                coefficients[:, j],
+                shifts.sizes * scales,
                 shifts.errors * scales,
                 shifts.cycle_error * float(scales[moved].mean() if len(moved) else scales.mean()),
                 after - coefficients[:, j] * model.design[date.index, j],
