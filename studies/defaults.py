@@ -94,7 +94,7 @@ def sizes_with_gaps(lab: Lab) -> str:
     test = partial(bt.long_panel_test, missing="available")
     outcomes = lab.run({"": test}, long_panel_with_gaps, list(_WITH_GAPS.values()), RUNS // 2)
     rows = [[name, share(each[""].rate)] for name, each in zip(_WITH_GAPS, outcomes, strict=True)]
-    return table(["`long_panel_test` with gaps", "Size"], rows)
+    return table(["`long_panel_test` with gaps", f"Size in {RUNS // 2:,} runs"], rows)
 
 
 def sizes(lab: Lab) -> str:
