@@ -13,6 +13,16 @@ from stored import write
 
 STORED = pickle.loads(gzip.decompress((write.HERE / "objects-1.pickle.gz").read_bytes()))
 SEEDED = list(map(json.loads, (write.HERE / "seeded-1.jsonl").read_text().splitlines()))
+# Their replicates missed the level in version 1, so their p-values differ: see docs/results.md.
+RECALIBRATED = {
+    ("short_panel_test", "sup_f", "auto"),
+    *(("autoregression_test", name, "auto") for name in ("trimmed", "max", "weighted")),
+    *(
+        ("long_panel_test", name, method)
+        for name in ("whitened_cusum", "standardized_cusum", "cusum")
+        for method in ("auto", "sieve")
+    ),
+}
 
 
 def assert_holds(new, old):
@@ -84,4 +94,7 @@ def test_a_checkpoint_resumes_without_computing(tmp_path):
     ids=["-".join(map(str, [family, *options.values()])) for family, options, _ in SEEDED],
 )
 def test_seeds_give_the_same_figures(family, options, expected):
-    assert write.figures(family, options) == pytest.approx(expected, rel=1e-9, abs=0)
+    found = write.figures(family, options)
+    if (family, options.get("statistic"), options.get("method")) in RECALIBRATED:
+        found, expected = found[::3], expected[::3]  # the statistic and the date
+    assert found == pytest.approx(expected, rel=1e-9, abs=0)
