@@ -5,7 +5,9 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from itertools import islice
+from contextlib import suppress
+from itertools import islice, pairwise
+from typing import Any, NamedTuple
 
 import polars as pl
 
@@ -15,6 +17,13 @@ from .source import check_cells
 
 _DELIMITERS = "\t;|,"
 _SAMPLE_BYTES = 500_000
+
+
+class Grid(NamedTuple):
+    cells: pl.DataFrame
+    delimiter: str
+    lines: pl.Series
+    """The line of the file on which each row starts, counted from 1."""
 
 
 def from_rows(rows: Sequence[Sequence[str]]) -> pl.DataFrame:
@@ -59,37 +68,52 @@ def find_delimiter(sample: str) -> str:
 
 
 def text_cells(data: bytes, delimiter: str | None) -> tuple[pl.DataFrame, str]:
+    return text_grid(data, delimiter)[:2]
+
+
+def text_grid(data: bytes, delimiter: str | None) -> Grid:
+    """`data` is UTF-8."""
     if declared := re.match(rb'"?sep=([\t -~])"?[^\r\n]*(?=[\r\n])', data):
         delimiter, data = delimiter or declared[1].decode(), data[declared.end() :]
     sample = data[:_SAMPLE_BYTES].decode(errors="ignore")
     delimiter = delimiter or find_delimiter(sample)
     width = max(_sample_widths(sample, delimiter), default=1)
-    check_cells(data.count(b"\n"), width)
+    line_count = data.count(b"\n") + (not data.endswith(b"\n"))
+    check_cells(line_count, width)
     # Polars is far faster, but stricter: what it refuses or might misread goes to the csv module.
     plain = (
         delimiter != " " and f'{delimiter} "' not in sample and not re.search(r"\r[^\n]", sample)
     )
     if plain and len(data) > _SAMPLE_BYTES and data[:1] not in b"\r\n":
-        try:
+        with suppress(pl.exceptions.PolarsError):
             schema = {str(j): pl.String for j in range(width)}
-            return pl.read_csv(
-                data, has_header=False, separator=delimiter, schema=schema
-            ), delimiter
-        except pl.exceptions.PolarsError:
-            pass
+            cells = pl.read_csv(data, has_header=False, separator=delimiter, schema=schema)
+            if len(cells) == line_count:
+                return Grid(cells, delimiter, pl.int_range(1, line_count + 1, eager=True))
     rows: list[list[str]] = []
+    lines = [1]
+    reader: Any = _split(data.decode(), delimiter)
     try:
-        rows.extend(_split(data.decode(), delimiter))
+        for row in reader:
+            rows.append(row)
+            lines.append(reader.line_num + 1)
     except csv.Error as error:
-        raise _open_quote(len(rows)) from error
-    for i, row in enumerate(rows):
-        if any(cell.count("\n") > 1 and cell.count(delimiter) > 1 for cell in row):
-            raise _open_quote(i)
-    return from_rows(rows), delimiter
+        raise _open_quote(lines[-1]) from error
+    for row, (line, following) in zip(rows, pairwise(lines), strict=True):
+        if following - line > 1 and any(_holds_rows(cell, delimiter) for cell in row):
+            raise _open_quote(line)
+    return Grid(from_rows(rows), delimiter, pl.Series(lines[:-1], dtype=pl.Int64))
 
 
-def _open_quote(row: int) -> InputError:
+def _holds_rows(cell: str, delimiter: str) -> bool:
+    """Whether a cell's later lines are rows of numbers, rather than the paragraphs of a note."""
+    lines = [line.split(delimiter) for line in cell.splitlines()[1:100] if line.strip()]
+    numbered = [row for row in lines if any(re.fullmatch(r"[\W\d]*\d\W*", c) for c in row[1:])]
+    return cell.count("\n") > 1 and 2 * len(numbered) > len(lines)
+
+
+def _open_quote(line: int) -> InputError:
     return InputError(
-        f"A cell in row {row + 1} of the file runs on over other rows, or is far too long. "
+        f"A cell in line {line} of the file runs on over other rows, or is far too long. "
         "Close its quotation mark."
     )

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import pairwise
 
 import polars as pl
@@ -15,6 +16,29 @@ from breaktest._data.totals import TOTAL_STEMS, is_total
 Row = Sequence[str | None]
 _REACH = 100  # rows of titles, or of footnotes
 _PROBES = 40  # columns that decide what a row is
+
+
+@dataclass
+class Found:
+    title: str | None
+    names: list[str | None]
+    body: pl.DataFrame
+    """Text cells, stripped, with null for an empty one."""
+    lines: pl.Series
+    """The line of the file, or the row of the sheet, of each row of the body."""
+    notes: list[str]
+
+
+def find_tables(grid: pl.DataFrame, lines: pl.Series | None = None) -> list[Found]:
+    notes: list[str] = []
+    try:
+        names, body = find_table(grid, notes)
+    except InputError as error:
+        if "No table" in str(error):
+            return []
+        raise
+    lines = pl.int_range(1, len(grid) + 1, eager=True) if lines is None else lines
+    return [Found(None, names, body, lines.tail(len(body)), notes)]
 
 
 def kind_of(cell: str | None) -> str | None:
