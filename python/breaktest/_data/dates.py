@@ -36,6 +36,11 @@ _PIECES = {
 }
 
 
+def month_number(text: str) -> int | None:
+    """1 to 12 for a month's name or its abbreviation, in any of the known languages."""
+    return _MONTHS.get(text.strip().lower().removesuffix("."))
+
+
 def _patterns(*layouts: str) -> list[re.Pattern[str]]:
     return [
         re.compile("".join(_PIECES.get(piece, piece) for piece in layout.split()))

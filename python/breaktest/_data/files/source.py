@@ -79,12 +79,19 @@ def to_utf8(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
     data = data.rstrip(b"\x00\x1a")
     if b"\x00" in data or re.search(rb"[\x01-\x08]", data[:4096]):
         raise InputError(
-            "The file is not text, a workbook or Parquet. Unpack it, or save it as one of those."
+            "The file is not text, a workbook, Parquet, Stata, SPSS or SAS, nor a zip or gzip of "
+            "them. Unpack it, or save it as one of those."
         )
     return data
 
 
-def _find_encoding(data: bytes, notes: list[str]) -> str:
+def is_text(data: bytes) -> bool:
+    start = data[:4096].rstrip(b"\x00\x1a")
+    return bool(_unicode_form(data)) or not re.search(rb"[\x00-\x08]", start)
+
+
+def _unicode_form(data: bytes) -> str | None:
+    """From a byte order mark, or from the zeros of UTF-16."""
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
             return encoding
@@ -92,6 +99,12 @@ def _find_encoding(data: bytes, notes: list[str]) -> str:
     even, odd = start[::2].count(0), start[1::2].count(0)
     if max(even, odd) > len(start) // 4 and min(even, odd) < len(start) // 20 + 1:
         return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _find_encoding(data: bytes, notes: list[str]) -> str:
+    if encoding := _unicode_form(data):
+        return encoding
     try:
         data.isascii() or data.decode()
     except UnicodeDecodeError as error:
