@@ -2,43 +2,65 @@
 
 import datetime as dt
 import re
+import unicodedata
 from collections.abc import Sequence
 
 from breaktest._base.errors import InputError
 
+# English, German, French, Spanish, Italian, Dutch and Portuguese, without their accents.
 _MONTH_NAMES = (
-    "january januar janvier janv enero ene gennaio gen januari jan",
-    "february februar février fevrier févr febrero febbraio februari feb",
-    "march märz mär mrz mars marzo maart mrt mar",
+    "january januar janner jaenner janvier janv enero ene gennaio gen januari janeiro jan",
+    "february februar feber febr fevrier fevr fev febrero febbraio februari fevereiro feb",
+    "march marz maerz mrz mars marzo mzo maart mrt marco mar",
     "april avril avr abril abr aprile apr",
-    "may mai mayo maggio mag mei",
-    "june juni juin junio giugno giu jun",
-    "july juli juillet juil julio luglio lug jul",
-    "august août aout agosto ago augustus aug",
-    "september septembre septiembre settembre sept set sep",
-    "october oktober octobre octubre ottobre okt ott oct",
-    "november novembre noviembre nov",
-    "december dezember décembre decembre diciembre dicembre dez déc dic dec",
+    "may mai mayo maggio mag mei maio",
+    "june juni juin junio giugno giu junho jun",
+    "july juli juillet juill juil julio luglio lug julho jul",
+    "august aout aou agosto agto ago augustus aug",
+    "september septembre septiembre setiembre settembre setembro sept set sep",
+    "october oktober octobre octubre ottobre outubro okt ott out oct",
+    "november novembre noviembre novembro nov",
+    "december dezember decembre diciembre dicembre dezembro dez dic dec",
 )
 _MONTHS = {name: n for n, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
+
+_ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
+_NAMED_PARTS = _MONTHS | _ROMAN
+# What may follow a period: its code, as in 1990 [YR1990], or a mark such as * or (p).
+_REMARK = re.compile(r" ?(\[[a-z]*\d{4}[a-z\d]*\]|\*{1,3}|[(\[][a-z]{1,12}\.?[)\]])$")
+_LONGEST = 80
 
 _PIECES = {
     "YEAR": r"(?P<year>\d{4})",
     "ANYYEAR": r"'?(?P<year>\d{4}|\d{2})",
     "MONTH": r"(?P<part>\d{1,2})",
     "NAME": rf"(?P<part>{'|'.join(_MONTHS)})\.?",
-    "DAY": r"(?P<day>\d{1,2})(?:st|nd|rd|th)?",
-    "GAP": r"[-/., ]*",
+    "DAY": r"(?P<day>\d{1,2})(?:st|nd|rd|th|er|o)?",
+    "NUMBER": r"0?(?P<part>\d|i{1,3}|iv)(?:st|nd|rd|th|e?re?|e|eme|o|do|to)?",
+    "QUARTER": r"(?:[qtk]|qtr|quarter|quartal|vierteljahr|vj|trim|trimestre|kwartaal|kvartal)",
+    "HALF": r"(?:[hs]|half|halbjahr|hj|sem|semester|semestre)",
+    "WEEK": r"(?:w|wk|week|kw|woche|semaine|semana)[-. ]*(?P<part>\d{1,2})",
+    "GAP": r"(?: del? |[-/.,_ ]*)",
     "MARK": r" ?[-/.] ?",
-    "WEEKDAY": r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?",
+    "WEEKDAY": r"(?:(?:mon|tue|wed|thu|fri|sat|sun|die|mit|don|fre|sam|son|lun|mardi|mer|jeu|ven"
+    r"|dim|martes|mie|jue|vie|sab|dom)[a-z]*\.?,? )?",
     "CLOCK": r"(?:[ t,]+(?P<hour>\d{1,2}):(?P<minute>\d\d)(?::(?P<second>\d\d(?:\.\d+)?))?"
-    r" ?(?P<half>[ap]m)?)?",
+    r" ?(?P<half>[ap]m)?(?: ?(?:z|utc|gmt))?)?",
 }
 
 
 def month_number(text: str) -> int | None:
     """1 to 12 for a month's name or its abbreviation, in any of the known languages."""
-    return _MONTHS.get(text.strip().lower().removesuffix("."))
+    return _MONTHS.get(_tidy(text).removesuffix("."))
+
+
+def _tidy(text: str) -> str:
+    """Lower case, with single spaces, and without accents or a closing remark."""
+    if not text.isascii():
+        letters = unicodedata.normalize("NFKD", text)
+        text = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    text = " ".join(text.lower().split())
+    return _REMARK.sub("", text) if text.endswith(("]", ")", "*")) else text
 
 
 def _patterns(*layouts: str) -> list[re.Pattern[str]]:
@@ -48,17 +70,31 @@ def _patterns(*layouts: str) -> list[re.Pattern[str]]:
     ]
 
 
+def _numbered(word: str) -> list[re.Pattern[str]]:
+    return _patterns(
+        f"YEAR :? GAP {word} GAP NUMBER",
+        f"{word} GAP NUMBER GAP ANYYEAR",
+        f"NUMBER GAP {word} GAP ANYYEAR",
+        f"YEAR GAP NUMBER GAP {word} \\.?",
+    )
+
+
 _PARTS_OF_A_YEAR = {
-    12: _patterns("YEAR [-/m\\s] MONTH", "MONTH MARK YEAR", "NAME GAP ANYYEAR", "YEAR GAP NAME"),
-    4: _patterns(
-        r"YEAR [-/:.\s]?[qt](?P<part>\d)",
-        r"[qt](?P<part>\d) GAP ANYYEAR",
-        r"(?P<part>\d)[qt] GAP ANYYEAR",
+    12: _patterns(
+        r"YEAR (?:[-/\s]|[-:_\s]?mm?) MONTH",
+        "m? MONTH MARK YEAR",
+        "NAME GAP ANYYEAR",
+        "YEAR GAP NAME",
+        r"m MONTH \s YEAR",
     ),
-    2: _patterns(r"YEAR GAP [hs](?P<part>\d)", r"[hs](?P<part>\d) GAP ANYYEAR"),
+    4: _numbered("QUARTER"),
+    2: _numbered("HALF"),
 }
+_WEEKS = _patterns("YEAR GAP WEEK", r"WEEK [-/.,\s]+ YEAR")
+_YEARS = _patterns(r"(?:yr)? YEAR (?:\s[a-z])?")
 _CLEAR_DATES = _patterns(
     "YEAR MARK MONTH MARK DAY CLOCK",
+    "YEAR m MONTH d DAY CLOCK",
     "WEEKDAY DAY GAP NAME GAP ANYYEAR CLOCK",
     "WEEKDAY NAME GAP DAY [-/.,\\s]+ ANYYEAR CLOCK",
     "YEAR GAP NAME GAP DAY CLOCK",
@@ -74,7 +110,8 @@ DATE_ORDERS = tuple(_NUMERIC_DATES)
 def _match_all(texts: Sequence[str], patterns: list[re.Pattern[str]]) -> list[re.Match[str]] | None:
     matches = []
     for text in texts:
-        tidy = " ".join(text.lower().split())
+        if len(tidy := _tidy(text)) > _LONGEST:
+            return None
         match = next(filter(None, (pattern.fullmatch(tidy) for pattern in patterns)), None)
         if match is None:
             return None
@@ -94,7 +131,7 @@ def _years(matches: list[re.Match[str]]) -> list[int]:
 
 
 def _part(match: re.Match[str]) -> int:
-    return _MONTHS.get(match["part"]) or int(match["part"])
+    return _NAMED_PARTS.get(match["part"]) or int(match["part"])
 
 
 def read_parts_of_years(texts: Sequence[str]) -> list[int] | None:
@@ -103,6 +140,20 @@ def read_parts_of_years(texts: Sequence[str]) -> list[int] | None:
         matches = _match_all(texts, patterns)
         if matches and all(1 <= _part(match) <= per_year for match in matches):
             return [y * per_year + _part(m) for y, m in zip(_years(matches), matches, strict=True)]
+    return None
+
+
+def read_years(texts: Sequence[str]) -> list[int] | None:
+    """Years that may carry a code or a flag: 1990 [YR1990], 2023*, 2023 (p)."""
+    matches = _match_all(texts, _YEARS)
+    return [int(match["year"]) for match in matches] if matches else None
+
+
+def read_weeks(texts: Sequence[str]) -> list[tuple[int, int]] | None:
+    """Each year and week, from texts such as 2020-W08."""
+    matches = _match_all(texts, _WEEKS)
+    if matches and all(_part(match) <= 53 for match in matches):
+        return [(int(match["year"]), _part(match)) for match in matches]
     return None
 
 

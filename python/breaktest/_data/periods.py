@@ -10,14 +10,15 @@ import numpy as np
 
 from breaktest._base.errors import count_of, first_few
 
-from .dates import ambiguous_dates, date_readings, read_parts_of_years
+from .dates import ambiguous_dates, date_readings, read_parts_of_years, read_weeks, read_years
 from .labels import Labels, classes
 from .table import Column
 from .totals import named_totals
 
 TIME_NAMES = re.compile(
     r"(.*[\W_])?(time|timestamp|datetime|date|period|year|yr|quarter|qtr|month|week|day|wave"
-    r"|jahr|monat|datum|ann[ée]e|mois|a[ñn]o|fecha)s?|t|(accident|calendar|policy|fiscal)year",
+    r"|jahr|monat|datum|zeit|zeitraum|quartal|woche|ann[ée]e|mois|p[ée]riode|trimestre|semaine"
+    r"|a[ñn]o|fecha|per[ií]odo|semana)s?|t|mes|(accident|calendar|policy|fiscal)year",
     re.IGNORECASE,
 )
 AS_CONSECUTIVE = "The test treats them as consecutive."
@@ -105,6 +106,23 @@ def _in_zone(clock: Any, universal: Any) -> Timeline:
     return Timeline(universal, True, clock=clock)
 
 
+def _from_weeks(weeks: list[tuple[int, int]]) -> Timeline:
+    """Mondays by ISO 8601, unless the labels count otherwise: Stata's years all have 52 weeks."""
+    known = set(weeks)
+    year, week = np.array(weeks).T
+    first, years = year.min(), range(year.min(), year.max() + 1)
+    lengths = [52 + ((y, 53) in known) + ((y + 1, 0) in known) for y in years]
+    counts = np.cumsum([0, *lengths])[year - first] + week
+    try:
+        iso = _from_dates([dt.date.fromisocalendar(y, w, 1) for y, w in weeks])
+        if len(_gaps(np.unique(iso.keys))) <= len(_gaps(np.unique(counts))):
+            return iso
+    except ValueError:
+        pass
+    monday = np.busday_offset(np.datetime64(f"{first:04}-01-04"), 0, "backward", weekmask="Mon")
+    return Timeline((monday + 7 * (counts - 1)).astype("M8[us]"), True)
+
+
 def _from_text(texts: list[str], name: str | None) -> Timeline | None:
     if parts := read_parts_of_years(texts):  # first, since 01.2020 is a number too
         # The parts count from year 0, so their size tells how many make a year.
@@ -115,6 +133,10 @@ def _from_text(texts: list[str], name: str | None) -> Timeline | None:
         return _from_numbers(numbers) if np.isfinite(numbers).all() else None
     except ValueError:
         pass
+    if dressed := read_years(texts):
+        return _from_numbers(np.array(dressed))
+    if weeks := read_weeks(texts):
+        return _from_weeks(weeks)
     timelines = [_from_dates(dates) for dates in date_readings(texts).values()]
     if len({np.argsort(timeline.keys).tobytes() for timeline in timelines}) > 1:
         raise ambiguous_dates(
