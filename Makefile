@@ -21,7 +21,7 @@ SYSTEM_PACKAGES := r-base-dev r-cran-strucchange r-cran-sandwich r-cran-reticula
   libtirpc-dev clang libclang-rt-dev $(BROWSER)
 
 .PHONY: demo install install-r system-packages test test-python test-cpp test-threads test-r \
-  test-long lint r-help format benchmark studies clean
+  test-long fuzz lint r-help format benchmark studies clean
 
 demo: install
 	$(BIN)/breaktest demo
@@ -86,6 +86,11 @@ test-threads: $(VENV)/created
 test-long: $(VENV)/rpy2
 	$(PYTEST) -m long
 	$(call cpp_tests,.,address-avx,$(STRICT) $(ADDRESS))
+
+FUZZ_SECONDS ?= 600
+fuzz: $(VENV)/developer
+	$(BIN)/pip install --quiet 'atheris>=3'
+	$(BIN)/python scripts/fuzz.py build/fuzz -max_total_time=$(FUZZ_SECONDS)
 
 test-r: $(VENV)/developer | system-packages
 	$(call where,Rscript -e 'library(reticulate); library(testthat); library(zoo)',R with reticulate and testthat) \

@@ -130,7 +130,9 @@ def _from_mapping(mapping: Record) -> Columns | None:
         if _is_flat(values):
             return _labelled(list(mapping), {"value": values})
         if _are_records(values) and not all(map(_are_row_labels, values)):
-            return _from_records([{"index": key} | record for key, record in mapping.items()])
+            if not _are_positions(mapping):
+                values = [{"index": key} | record for key, record in mapping.items()]
+            return _from_records(values)
     if values and all(_are_row_labels(v) and _is_flat(v.values()) for v in values):
         labels = list(dict.fromkeys(chain.from_iterable(values)))
         check_cells(len(labels), len(values))
@@ -144,11 +146,12 @@ def _from_mapping(mapping: Record) -> Columns | None:
     return None
 
 
+def _are_positions(labels: Any) -> bool:
+    return all(str(label) == str(position) for position, label in enumerate(labels))
+
+
 def _labelled(labels: Any, columns: Columns) -> Columns:
-    """Row labels come first, unless they only count the rows."""
-    if all(str(label) == str(position) for position, label in enumerate(labels)):
-        return columns
-    return {"index": labels} | columns
+    return columns if _are_positions(labels) else {"index": labels} | columns
 
 
 def _from_rows(rows: list[list[Any]], header: list[Any] | None) -> Columns:

@@ -1,8 +1,10 @@
 """Stata, SPSS and SAS datasets, read by pyreadstat."""
 
-import io
+import os
+import pickle
 import re
-import warnings
+import subprocess
+import sys
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,7 +12,7 @@ import polars as pl
 
 from breaktest._base.errors import InputError, first_few, import_extra
 
-from .source import check_cells
+from . import source, statistical_process
 
 
 @dataclass(frozen=True)
@@ -44,21 +46,21 @@ def find_package(data: bytes) -> Package | None:
 
 def read_dataset(data: bytes, package: Package, notes: list[str]) -> pl.DataFrame:
     """The package's missing codes become nulls, and codes that all have labels become those."""
-    read = getattr(import_extra("pyreadstat", "cli"), package.reader)
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            _, meta = read(io.BytesIO(data), metadataonly=True, output_format="dict")
-            check_cells(meta.number_rows or 0, meta.number_columns)
-            frame, meta = read(io.BytesIO(data), output_format="polars")
-        formats = meta.original_variable_types
-        columns = [_as_times(_whole(c), formats.get(c.name) or "", package) for c in frame]
-    except InputError:
-        raise
-    except Exception as error:  # damage shows as errors of ReadStat, codecs, datetime and Polars
+    import_extra("pyreadstat", "cli")
+    process = subprocess.run(
+        [sys.executable, "-P", statistical_process.__file__, package.reader, str(source.MAX_CELLS)],
+        input=data,
+        capture_output=True,
+        env=os.environ | {"PYTHONPATH": os.pathsep.join(map(str, filter(None, sys.path)))},
+    )
+    if process.returncode:
         raise InputError(
             f"The {package.name} file is damaged, cut short or encrypted. Save it again."
-        ) from error
-    labelled = [_with_labels(c, meta.variable_value_labels.get(c.name, {})) for c in columns]
+        )
+    shape, frame, formats, labels = pickle.loads(process.stdout)
+    source.check_cells(*shape)
+    columns = [_as_times(_whole(c), formats.get(c.name) or "", package) for c in frame]
+    labelled = [_with_labels(c, labels.get(c.name, {})) for c in columns]
     changed = [new.name for new, old in zip(labelled, columns, strict=True) if new is not old]
     if changed:
         listed = first_few(map(repr, changed), len(changed))
@@ -78,6 +80,7 @@ def _whole(column: pl.Series) -> pl.Series:
 def _as_times(column: pl.Series, display: str, package: Package) -> pl.Series:
     if not column.dtype.is_integer():
         return column
+    column = column.cast(pl.Int64)
     stata = re.match(r"%-?t?([hqmwd])", display) if package.name == "Stata" else None
     if stata and stata[1] in _STATA_PERIODS:
         per_year, letter, digits = _STATA_PERIODS[stata[1]]
@@ -87,7 +90,12 @@ def _as_times(column: pl.Series, display: str, package: Package) -> pl.Series:
         column = column // 86_400
     elif not (stata or (package.name == "SAS" and _SAS_DATE.fullmatch(display))):
         return column
-    return (column - _DAYS_BEFORE_1970[package.name]).cast(pl.Date)
+    days = column - _DAYS_BEFORE_1970[package.name]
+    if not days.is_between(-719_162, 2_932_896).all():
+        raise InputError(
+            f"Column {column.name!r} has a date outside the years 1 to 9999. Correct it."
+        )
+    return days.cast(pl.Date)
 
 
 def _with_labels(column: pl.Series, labels: dict[Any, str]) -> pl.Series:
