@@ -13,9 +13,11 @@ import polars as pl
 
 from breaktest._base.errors import InputError
 
+from .aligned import is_aligned, split_aligned
 from .source import check_cells
 
 _DELIMITERS = "\t;|,"
+_QUOTED = re.compile(r'(?m)^"[^"\n]*" +[-\d"]|\d +"[^"\n]*" +[-\d"]')
 _SAMPLE_BYTES = 500_000
 
 
@@ -39,6 +41,8 @@ def _split(text: str, delimiter: str, strict: bool = False) -> Iterable[list[str
     lines: Iterable[str] = io.StringIO(text, newline=None)
     if delimiter == " ":
         lines = map(str.strip, lines)
+    if "#" in text:  # a quotation mark in a comment need not be closed
+        lines = (x.replace('"', "") if x[:1] == "#" and x.count('"') % 2 else x for x in lines)
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
 
 
@@ -51,17 +55,24 @@ def _sample_widths(sample: str, delimiter: str) -> list[int]:
 
 def find_delimiter(sample: str) -> str:
     """The first that splits most lines alike. Commas come last: they also occur inside numbers."""
-    lines = [line.strip() for line in sample.splitlines()[:300] if line.strip()]
+    sample = re.sub(r"(?m)^#[^\w\r\n][^\r\n]*|^#$", "", sample[:100_000])
+    lines = [line.strip() for line in sample.splitlines() if line.strip()][:300]
     numbers = [bool(re.fullmatch(r"[-−(]?\d[\d.]*(,\d+)*\)?%?", line)) for line in lines]
     if any(numbers) and 0 < (first := numbers.index(True)) < len(lines) - 2:
         if "," not in lines[first - 1] and sum(numbers) > 0.8 * (len(lines) - first):
             return "\x1f"  # a name with no comma heads one column of numbers
+    if is_aligned(lines):
+        return " "
     shares = {}
     for delimiter in _DELIMITERS + " ":
         widths = _sample_widths(sample, delimiter)
-        width, count = Counter(widths).most_common(1)[0] if widths else (1, 0)
+        # Titles and notes may outnumber the rows of a short table.
+        counts = Counter(width for width in widths if width > 1)
+        width, count = counts.most_common(1)[0] if counts else (1, 0)
+        if count < 3 and 2 * count < len(widths):
+            continue
         # Spaces also occur inside names and numbers, so even the first line has to agree.
-        if width > 1 and (delimiter != " " or count == len(widths)):
+        if 5 * count > len(widths) and (delimiter != " " or count == len(widths)):
             shares[delimiter] = count / len(widths)
     best = max(shares.values(), default=0)
     return next((each for each, share in shares.items() if share >= 0.7 * best), "\x1f")
@@ -80,6 +91,9 @@ def text_grid(data: bytes, delimiter: str | None) -> Grid:
     width = max(_sample_widths(sample, delimiter), default=1)
     line_count = data.count(b"\n") + (not data.endswith(b"\n"))
     check_cells(line_count, width)
+    if delimiter == " " and len(set(_sample_widths(sample, " "))) > 1 and not _QUOTED.search(sample):
+        spaced = from_rows(split_aligned(data.decode()))
+        return Grid(spaced, delimiter, pl.int_range(1, len(spaced) + 1, eager=True))
     # Polars is far faster, but stricter: what it refuses or might misread goes to the csv module.
     plain = (
         delimiter != " " and f'{delimiter} "' not in sample and not re.search(r"\r[^\n]", sample)

@@ -1,21 +1,32 @@
-"""Finds the table among a file's cells: its header, and the rows that are not data."""
+"""Finds the tables among a file's cells: their headers, and the rows that are not data."""
 
 import re
-from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import pairwise
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
+import numpy as np
 import polars as pl
 
 from breaktest._base.errors import InputError, count_of
-from breaktest._data.dates import date_readings, read_parts_of_years
-from breaktest._data.spelling import is_missing_text, read_answers, read_number
+from breaktest._base.types import Flags
 from breaktest._data.totals import TOTAL_STEMS, is_total
 
-Row = Sequence[str | None]
-_REACH = 100  # rows of titles, or of footnotes
-_PROBES = 40  # columns that decide what a row is
+from . import frequencies
+from .blocks import Block, find_blocks
+from .headers import Header, find_header
+from .kinds import (
+    Pattern,
+    Row,
+    count_filled,
+    is_comment,
+    is_period,
+    kind_of,
+    rows_with_figures,
+    text_of,
+)
+
+_REACH = 5000  # rows of titles, or of footnotes
+_FLAG = r"^[(\[]?[a-zA-Z*]{1,3}[)\]]?$|^\([a-z, ]+\)$|^Provisional$"
 
 
 @dataclass
@@ -28,132 +39,263 @@ class Found:
     """The line of the file, or the row of the sheet, of each row of the body."""
     notes: list[str]
 
+    def keep(self, rows: pl.Series) -> "Found":
+        return replace(self, body=self.body.filter(rows), lines=self.lines.filter(rows))
+
+
+@dataclass
+class _Rows:
+    """The rows of a grid that are not empty."""
+
+    cells: pl.DataFrame
+    lines: pl.Series
+    figures: Flags
+    after_blank: Flags
+
+    def __getitem__(self, rows: slice | Flags) -> "_Rows":
+        taken = rows if isinstance(rows, slice) else np.flatnonzero(rows)
+        return _Rows(
+            self.cells[taken], self.lines[taken], self.figures[taken], self.after_blank[taken]
+        )
+
 
 def find_tables(grid: pl.DataFrame, lines: pl.Series | None = None) -> list[Found]:
-    notes: list[str] = []
-    try:
-        names, body = find_table(grid, notes)
-    except InputError as error:
-        if "No table" in str(error):
-            return []
-        raise
-    lines = pl.int_range(1, len(grid) + 1, eager=True) if lines is None else lines
-    return [Found(None, names, body, lines.tail(len(body)), notes)]
+    """The tables in their order; none for text without numbers. `lines` numbers the grid's rows."""
+    rows = _without_blanks(grid, lines)
+    blocks = find_blocks(rows.cells, rows.figures, rows.after_blank)
+    tables: list[Found] = []
+    start = 0
+    while blocks:
+        block, sections = blocks.pop(0), []
+        while blocks and blocks[0].is_section:
+            sections.append(blocks.pop(0))
+        whole = replace(block, stop=(sections or [block])[-1].stop)
+        whole.repeats = [row for each in (block, *sections) for row in each.repeats]
+        table = _read_block(rows, whole)
+        if table is None or _is_prose(table.body) or ((blocks or tables) and _is_remark(table, not blocks)):
+            continue
+        table.notes[:0] = _skipped(rows.cells[start : block.start].rows(), "above")
+        start = whole.stop
+        tables += _sections(table, rows, sections)
+    if tables:
+        tables[-1].notes += _skipped(rows.cells[start:].rows(), "below")
+    return [_finish(each) for table in tables for each in _by_frequency(table)]
 
 
-def kind_of(cell: str | None) -> str | None:
-    if cell is None or is_missing_text(cell):
-        return None
-    if read_number(cell):
-        return "number"
-    return "time" if read_parts_of_years([cell]) or date_readings([cell]) else "text"
+def find_table(cells: pl.DataFrame, notes: list[str]) -> tuple[list[str | None], pl.DataFrame]:
+    tables = find_tables(cells)
+    if not tables:
+        raise InputError(
+            "No table of numbers was found in the file. Check its contents, and delimiter=."
+        )
+    notes += tables[0].notes
+    return tables[0].names, tables[0].body
 
 
-class _Pattern:
-    """The columns that hold numbers or times, judged from the middle of the file."""
+def _without_blanks(grid: pl.DataFrame, lines: pl.Series | None) -> _Rows:
+    columns = [column for column in map(_stripped, grid) if column.null_count() < len(column)]
+    if not columns:
+        raise InputError("The file is empty. Check the path, or the export that made it.")
+    cells, after_blank = pl.DataFrame(columns), np.zeros(len(grid), bool)
+    lines = pl.int_range(1, len(grid) + 1, eager=True) if lines is None else pl.Series(lines)
+    if all(column.has_nulls() for column in cells):
+        filled = cells.select(pl.any_horizontal(pl.all().is_not_null())).to_series()
+        after_blank = np.diff(filled.arg_true().to_numpy().astype(int), prepend=-1) > 1
+        cells, lines = cells.filter(filled), lines.filter(filled)
+    return _Rows(cells, lines, rows_with_figures(cells), after_blank)
 
-    def __init__(self, cells: pl.DataFrame) -> None:
-        start = max(len(cells) // 2 - 15, len(cells) // 4)
-        rows = cells[:, :_PROBES].slice(start, 30).rows()
-        self.kinds: dict[int, str] = {}
-        self._answers: dict[int, set[str]] = {}
-        for j, column in enumerate(zip(*rows, strict=True)):
-            kinds = Counter(filter(None, map(kind_of, column)))
-            if kinds and 2 * kinds["text"] <= kinds.total():
-                self.kinds[j] = "time" if kinds["time"] > kinds["number"] else "number"
-            elif answers := read_answers(filter(None, column)):
-                self._answers[j] = set(answers)
-        # Where there are no numbers or times, columns of yes and no mark out the table.
-        self.kinds = self.kinds or dict.fromkeys(self._answers, "answer")
 
-    def _kind(self, row: Row, j: int) -> str | None:
-        kind = kind_of(row[j])
-        is_answer = kind and j in self._answers and read_answers([str(row[j]), *self._answers[j]])
-        return "answer" if is_answer else kind
-
-    def fits(self, row: Row) -> bool:
-        found = [self._kind(row, j) == kind for j, kind in self.kinds.items() if kind_of(row[j])]
-        if not found:  # missing values alone, unless the row lacks its label too
-            return row[0] is not None and any(row[j] for j in self.kinds)
-        return 2 * sum(found) >= len(found)
-
-    def heads(self, row: Row) -> bool:
-        """Whether a row that fits is a header nonetheless, with years or codes as its names."""
-        kinds = [self._kind(row, j) for j in self.kinds]
-        if "text" in kinds or row[0] is None:
-            return True
-        whole = [int(c) for j in self.kinds if (c := row[j]) and re.fullmatch(r"\d{1,9}", c)]
-        steps = {b - a for a, b in pairwise(whole)}
-        dated = all(re.fullmatch(r"(1[5-9]|2[01])\d\d(\d\d){0,2}", str(each)) for each in whole)
-        regular = steps in ({1}, {-1}) or (dated and len({step > 0 for step in steps}) == 1)
-        return len(whole) >= max(3, len(kinds) - 1) and (regular or 0 not in self.kinds)
+def _stripped(column: pl.Series) -> pl.Series:
+    column = column.str.strip_chars()
+    empty = column == ""
+    return column.set(empty, None) if empty.any() else column  # type: ignore[arg-type]
 
 
 def _skipped(rows: Sequence[Row], place: str) -> list[str]:
     if not rows:
         return []
-    text = " ".join(filter(None, rows[0]))
+    text = next((text for text in map(text_of, rows) if re.search(r"\w", text)), text_of(rows[0]))
     return [f"Skipped {count_of(len(rows), 'row')} {place} the table, from {text[:60]!r}."]
 
 
-def find_table(cells: pl.DataFrame, notes: list[str]) -> tuple[list[str | None], pl.DataFrame]:
-    """The names, or None where there are none, and the rows of data."""
-    cells = _without_blanks(cells, notes)
-    pattern, top = _Pattern(cells), cells.head(_REACH).rows()
-    fits = (all(map(pattern.fits, top[i : i + 3])) for i in range(len(top)))
-    start = next((i for i, found in enumerate(fits) if found), None)
-    if start is None:
-        raise InputError(
-            "No table of numbers was found in the file. Check its contents, and delimiter=."
-        )
-    while start > 0 and pattern.fits(top[start - 1]):
-        start -= 1
-    header, start = _find_header(top, start, pattern)
-    notes += _skipped([row for i, row in enumerate(top[:start]) if i != header], "above")
-    body = cells.slice(start)
-    footnotes: list[Row] = []
-    for row in reversed(body.tail(_REACH).rows()):
-        if pattern.fits(row):
-            break
-        footnotes.insert(0, row)
-    notes += _skipped(footnotes, "below")
-    body = body.head(len(body) - len(footnotes))
+def _read_block(everything: _Rows, block: Block) -> Found | None:
+    rows, notes = everything[block.start : block.stop], []
+    if block.repeats:
+        notes.append(f"Skipped {count_of(len(block.repeats), 'row')} where the header is repeated.")
+        rows = rows[~np.isin(np.arange(block.start, block.stop), block.repeats)]
+    pattern = Pattern(rows.cells, rows.figures)
+    if not pattern.kinds:
+        return None
+    reach = np.flatnonzero(rows.figures[:_REACH])[:100]
+    top = rows.cells.head(int(reach[-1]) + 10 if len(reach) else 100).rows()
+    joined = (~rows.after_blank[: len(top)]).tolist()
+    header = find_header(top, joined, pattern)
     if header is None:
+        return None
+    above = [row for i, row in enumerate(top[: header.start]) if i not in header.rows]
+    rows = rows[header.start :]
+    stop = _end_of_data(rows, pattern)
+    notes += _skipped(above, "above") + _skipped(rows.cells[stop:].rows(), "below")
+    rows = rows[:stop]
+    if not header.rows:
         notes.append("The file has no header row, so its columns are named column_1 and so on.")
-    return _match_names([None] * cells.width if header is None else list(top[header]), body)
-
-
-def _without_blanks(cells: pl.DataFrame, notes: list[str]) -> pl.DataFrame:
-    stripped = pl.all().str.strip_chars()
-    cells = cells.select(pl.when(stripped != "").then(stripped))
-    cells = cells.select(column for column in cells if column.null_count() < len(column))
-    if cells.is_empty():
-        raise InputError("The file is empty. Check the path, or the export that made it.")
-    if not all(column.has_nulls() for column in cells):
-        return cells
-    filled = cells.select(pl.any_horizontal(pl.all().is_not_null())).to_series()
-    rows = filled.arg_true()
-    if cells.width == 1 and (blank := int(rows[-1] - rows[0]) + 1 - len(rows)):
+    if rows.cells.width == 1 and (blank := int(rows.lines.diff().sum()) - max(stop - 1, 0)):
         notes.append(f"Skipped {count_of(blank, 'empty row')}. Write NA where a value is missing.")
-    return cells.filter(filled)
+    table = Found(_title(top, joined, header), header.names, rows.cells, rows.lines, notes)
+    return _without_last_total(_without_comments(table, rows), pattern, any(map(is_comment, above)))
 
 
-def _find_header(top: Sequence[Row], start: int, pattern: _Pattern) -> tuple[int | None, int]:
-    """The fullest row above the data, or else the first row of them; and where the data start."""
-    filled = [sum(cell is not None for cell in row) for row in top]
-    width = max(filled[start : start + 10])
-    wide = [
-        i
-        for i in range(start)
-        if filled[i] >= max(width - 1, min(width, 2)) or filled[i] > 0.7 * width
-    ]
-    best = max(wide, key=lambda i: (min(filled[i], width), len(set(top[i])), i), default=None)
-    if (best is None or filled[best] < width - 1) and pattern.heads(top[start]):
-        return start, start + 1
-    # With two columns, a lone name above the data may be a title or the second column's name.
-    if best is None and start > 0 and top[start - 1][0] is None:
-        best = start - 1
-    return best, start
+def _title(top: Sequence[Row], joined: Sequence[bool], header: Header) -> str | None:
+    """The first line of words in the last paragraph above the header."""
+    title, is_first = None, True
+    for i, row in enumerate(top[: min(header.rows, default=header.start)]):
+        is_first |= not joined[i]
+        if is_first and (count_filled(row) == 1 or is_comment(row)):
+            if re.search(r"[^\W\d_]{2}", text := text_of(row)):
+                title, is_first = text.strip("#- "), False
+    return title
+
+
+def _end_of_data(rows: _Rows, pattern: Pattern) -> int:
+    """After the last row with values, and the rows without any that follow it directly."""
+    cells, stop = rows.cells, len(rows.cells)
+
+    def fits(i: int) -> bool:
+        row = cells.row(i)
+        if pattern.labels and not pattern.matches(row) and kind_of(row[0]) is None:
+            return False  # a legend's symbol
+        return pattern.fits(row)
+
+    while stop > max(0, len(cells) - _REACH) and not fits(stop - 1):
+        stop -= 1
+    is_spaced = 2 * rows.after_blank[:stop].sum() > stop
+    while stop < len(cells) and pattern.is_valueless(row := cells.row(stop)):
+        is_whole = count_filled(row) >= max(2, len(pattern.labels))
+        if rows.after_blank[stop] and not (is_spaced or is_whole):
+            break
+        stop += 1
+    return stop
+
+
+def _without_comments(table: Found, rows: _Rows) -> Found:
+    doubtful = np.flatnonzero(~rows.figures)
+    marked = rows.cells[:, 0].gather(doubtful).str.contains(r"^#(\W|$)").fill_null(False)
+    comments = doubtful[marked.to_numpy()]
+    if not 0 < 2 * len(comments) < len(rows.cells):
+        return table
+    table.notes += _skipped(rows.cells[comments].rows(), "inside")
+    return table.keep(pl.Series(~np.isin(np.arange(len(rows.cells)), comments)))
+
+
+def _without_last_total(table: Found, pattern: Pattern, is_report: bool) -> Found:
+    """A last row that alone has no label. A report's total may be a mean or a count of people."""
+    body = table.body
+    if len(body) < 2 or body[-1, 0] is not None or body[:, 0].null_count() > 1:
+        return table
+    if any(body[-1, j] for j in pattern.labels):
+        return table
+    digits = pl.all().str.replace_all(r"[^-\d.]", "").cast(pl.Float64, strict=False)
+    for column in body[:, 1:].select(digits):
+        total, rest = column[-1], column[:-1]
+        if total is not None and (is_report or abs(rest.sum() - total) <= 0.01 * abs(total)):
+            table.notes.append(f"Left out line {table.lines[-1]}, a total without a label.")
+            return replace(table, body=body[:-1], lines=table.lines[:-1])
+    return table
+
+
+def _is_prose(body: pl.DataFrame) -> bool:
+    """Descriptions of data, whose only figures are such things as a base year."""
+    cells = [cell for row in body.head(30).rows() for cell in row if cell]
+    if max(map(len, cells), default=0) < 150 or len(body) > 30:
+        return False
+    return not any(kind_of(cell) == "number" and not is_period(cell) for cell in cells)
+
+
+def _is_remark(table: Found, is_last: bool) -> bool:
+    """Whether rows beside another table are only facts about it, such as a station's height."""
+    body = table.body
+    if body.is_empty():
+        return True
+    if is_period(body[0, 0]) and len(body) > 1:
+        return False
+    numbers = [sum(kind_of(cell) == "number" for cell in row) for row in body.head(50).rows()]
+    if not any(table.names):
+        return len(body) < 50 and max(numbers) < 3 and (is_last or kind_of(body[0, 0]) == "text")
+    has_total = any("a total" in note for note in table.notes)
+    return sum(map(bool, numbers)) < 3 and max(numbers) < 3 and not has_total
+
+
+def _sections(table: Found, rows: _Rows, sections: list[Block]) -> Iterator[Found]:
+    """Parts under one header, each with a title of its own, that use the same labels."""
+    if not sections or table.body.is_empty():
+        yield table
+        return
+    first = int(rows.lines.search_sorted(table.lines[0]))
+    if count_filled(rows.cells.row(first)) > 1 and first:
+        first -= 1
+    starts = [first, *(section.start for section in sections)]
+    for start, stop in zip(starts, [*starts[1:], len(rows.cells)], strict=True):
+        row = rows.cells.row(start)
+        is_title = count_filled(row) == 1
+        lines = table.lines.is_between(rows.lines[start] + is_title, rows.lines[stop - 1])
+        title = text_of(row) if is_title else table.title
+        yield replace(table.keep(lines), title=title, notes=list(table.notes))
+
+
+def _by_frequency(table: Found) -> Iterator[Found]:
+    down, across = frequencies.of_rows(table.body), frequencies.of_names(table.names)
+    found = across if down is None else down
+    if found is None:
+        yield table
+        return
+    for name in found.drop_nulls().unique(maintain_order=True):
+        if down is None:
+            kept = [j for j, each in enumerate(found) if each in (None, name)]
+            part = replace(table, names=[table.names[j] for j in kept], body=table.body[:, kept])
+        else:
+            part = table.keep(found == name)
+        title = f"{table.title}, {name}" if table.title else name
+        yield replace(part, title=title, notes=[*table.notes, f"Read only the {name}."])
+
+
+def _finish(table: Found) -> Found:
+    names, body, notes = table.names, table.body, table.notes
+    spare: dict[str, list[int]] = {"flags": [], "copies": []}
+    for j in range(1, len(names)):
+        column = body[:, j]
+        if names[j] is None and names[j - 1] and _holds_flags(column, body[:, j - 1]):
+            spare["flags"].append(j)
+        elif names[j] and names[j] == names[0] and column.equals(body[:, 0]):
+            spare["copies"].append(j)  # a wide printout repeats its labels on the right
+    for what, columns in spare.items():
+        if columns:
+            notes.append(f"Left out {count_of(len(columns), 'column')} of {what}.")
+    kept = sorted(set(range(len(names))).difference(*spare.values()))
+    names, body = _match_names([names[j] for j in kept], body[:, kept])
+    return replace(table, names=names, body=_fill_down(body, notes))
+
+
+def _holds_flags(column: pl.Series, before: pl.Series) -> bool:
+    flags, numbers = column.drop_nulls(), before.drop_nulls().head(20)
+    if not len(flags) or "text" in map(kind_of, numbers) or all(map(is_period, numbers)):
+        return False
+    return flags.str.contains(_FLAG).all()
+
+
+def _fill_down(body: pl.DataFrame, notes: list[str]) -> pl.DataFrame:
+    """A label that is written once for a group of rows, such as a year beside its months."""
+    if body.width < 3 or not body[:, 0].has_nulls() or body[0, 0] is None:
+        return body
+    outer, inner = body[:, 0], body[:, 1]
+    given, filled = outer.drop_nulls(), outer.forward_fill()
+    if inner.has_nulls() or 2 * len(given) > len(body) + 1 or given.n_unique() < len(given):
+        return body
+    if inner.n_unique() == len(inner) or pl.DataFrame([filled, inner]).is_duplicated().any():
+        return body
+    if kind_of(inner[0]) == "number" and not inner.str.contains(r"^\d{1,4}$").all():
+        return body
+    notes.append("Each label in the first column was repeated in the empty cells below it.")
+    return body.with_columns(filled)
 
 
 def _match_names(
