@@ -217,10 +217,14 @@ CELL = st.sampled_from(["", "", "", "..", ":", "<1", "4 p", "7", "-2.5", "1990"]
 
 
 @settings(max_examples=150)
-@given(st.lists(st.lists(CELL, min_size=4, max_size=4), max_size=8), st.integers(0, 8), st.booleans())
+@given(
+    st.lists(st.lists(CELL, min_size=4, max_size=4), max_size=8), st.integers(0, 8), st.booleans()
+)
 def test_no_row_of_data_is_dropped(rows, place, has_code):
     rows.insert(place, ["1.5", "3", "2", "8"])
-    lines = [",".join([f"Land {'ABCDEFGHI'[i]}", *["XY"] * has_code, *r]) for i, r in enumerate(rows)]
+    lines = [
+        ",".join([f"Land {'ABCDEFGHI'[i]}", *["XY"] * has_code, *r]) for i, r in enumerate(rows)
+    ]
     header = f"name,{'code,' * has_code}2001,2002,2003,2004"
     (table,) = tables("\n".join(["Our data", "", header, *lines, "", "Source: ours"]))
     assert table.lines.to_list() == list(range(4, 4 + len(rows)))

@@ -45,7 +45,11 @@ def _names(row: Row, data: Row) -> bool:
     over = [name for name, cell in zip(row, data, strict=True) if kind_of(cell) == "number"]
     over = over[1:] if len(over) > 1 and kind_of(data[0]) == "number" else over
     named = sum(kind_of(name) in ("text", "time") for name in over)
-    return not is_comment(row) and count_filled(row) > (row[0] is not None) and 2 * named >= max(len(over), 1)
+    return (
+        not is_comment(row)
+        and count_filled(row) > (row[0] is not None)
+        and 2 * named >= max(len(over), 1)
+    )
 
 
 class _Splitter:

@@ -69,10 +69,9 @@ def find_delimiter(sample: str) -> str:
         # Titles and notes may outnumber the rows of a short table.
         counts = Counter(width for width in widths if width > 1)
         width, count = counts.most_common(1)[0] if counts else (1, 0)
-        if count < 3 and 2 * count < len(widths):
-            continue
+        is_enough = count > 1 and count * (width - 1) > max(2, len(widths) / 5)
         # Spaces also occur inside names and numbers, so even the first line has to agree.
-        if 5 * count > len(widths) and (delimiter != " " or count == len(widths)):
+        if (is_enough or 2 * count > len(widths)) and (delimiter != " " or count == len(widths)):
             shares[delimiter] = count / len(widths)
     best = max(shares.values(), default=0)
     return next((each for each, share in shares.items() if share >= 0.7 * best), "\x1f")
@@ -91,7 +90,11 @@ def text_grid(data: bytes, delimiter: str | None) -> Grid:
     width = max(_sample_widths(sample, delimiter), default=1)
     line_count = data.count(b"\n") + (not data.endswith(b"\n"))
     check_cells(line_count, width)
-    if delimiter == " " and len(set(_sample_widths(sample, " "))) > 1 and not _QUOTED.search(sample):
+    if (
+        delimiter == " "
+        and len(set(_sample_widths(sample, " "))) > 1
+        and not _QUOTED.search(sample)
+    ):
         spaced = from_rows(split_aligned(data.decode()))
         return Grid(spaced, delimiter, pl.int_range(1, len(spaced) + 1, eager=True))
     # Polars is far faster, but stricter: what it refuses or might misread goes to the csv module.

@@ -71,14 +71,18 @@ def _is_time_name(cell: str | None) -> bool:
     return bool(cell and TIME_NAMES.fullmatch(re.sub(r"\s*\(.*\)$", "", cell)))
 
 
-def _best_row(top: Sequence[Row], joined: Sequence[bool], start: int, pattern: Pattern) -> int | None:
+def _best_row(
+    top: Sequence[Row], joined: Sequence[bool], start: int, pattern: Pattern
+) -> int | None:
     """The fullest row above the data, or else the first row of them."""
     filled = list(map(count_filled, top))
     width = max(filled[start : start + 10])
 
     def is_wide(i: int) -> bool:
         if is_comment(top[i]):
-            return i == start - 1 and filled[i] == width and not is_note(str(top[i][0]).lstrip("# "))
+            return (
+                i == start - 1 and filled[i] == width and not is_note(str(top[i][0]).lstrip("# "))
+            )
         if pattern.is_valueless(top[i]):
             return False
         names_values = filled[i] > 1 and all(top[i][j] for j in pattern.values)
@@ -107,7 +111,8 @@ def _best_row(top: Sequence[Row], joined: Sequence[bool], start: int, pattern: P
     rivals = [i for i in wide if first <= i and merit(i) == merit(best)]
     rivals = [i for i in rivals if top[best][0] or not top[i][0]]
     rivals = [i for i in rivals if not is_note(top[i][0] or "")] or [best]
-    named = [i for i in rivals if _is_time_name(top[i][0])]
+    worded = [i for i in rivals if i == start - 1 or "time" not in map(kind_of, top[i])]
+    named = [i for i in worded if _is_time_name(top[i][0])]
     row = top[best]
     is_plain = not is_note(row[0] or "") and all(kind_of(row[j]) == "text" for j in pattern.values)
     if not pattern.dated or (row[0] and best == start - 1 and is_plain):

@@ -19,6 +19,7 @@ from .kinds import (
     Row,
     count_filled,
     is_comment,
+    is_note,
     is_period,
     kind_of,
     rows_with_figures,
@@ -72,7 +73,11 @@ def find_tables(grid: pl.DataFrame, lines: pl.Series | None = None) -> list[Foun
         whole = replace(block, stop=(sections or [block])[-1].stop)
         whole.repeats = [row for each in (block, *sections) for row in each.repeats]
         table = _read_block(rows, whole)
-        if table is None or _is_prose(table.body) or ((blocks or tables) and _is_remark(table, not blocks)):
+        if (
+            table is None
+            or _is_prose(table.body)
+            or ((blocks or tables) and _is_remark(table, not blocks))
+        ):
             continue
         table.notes[:0] = _skipped(rows.cells[start : block.start].rows(), "above")
         start = whole.stop
@@ -162,8 +167,11 @@ def _end_of_data(rows: _Rows, pattern: Pattern) -> int:
 
     def fits(i: int) -> bool:
         row = cells.row(i)
-        if pattern.labels and not pattern.matches(row) and kind_of(row[0]) is None:
+        label, matches = row[0] or "", pattern.matches(row)
+        if (pattern.labels or pattern.dated) and not matches and not re.search(r"\w", label):
             return False  # a legend's symbol
+        if kind_of(label) == "text" and is_note(label) and (pattern.dated or not all(matches)):
+            return False
         return pattern.fits(row)
 
     while stop > max(0, len(cells) - _REACH) and not fits(stop - 1):
