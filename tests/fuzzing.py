@@ -7,7 +7,6 @@ import zipfile
 from contextlib import suppress
 
 import numpy as np
-
 from breaktest import InputError, read_table
 from breaktest._data.dates import month_number
 from breaktest._data.labels import Labels
@@ -39,6 +38,7 @@ TEXTS = [
     b'[{"page":1},[{"c":{"id":"A"},"date":"2020-W08","v":1.5},{"date":"2020-W09","v":null}]]',
     b'{"t":"2020-01-01T08:00:00Z","v":1}\n{"t":"2020-02-01T08:00:00Z","v":".."}\n',
     b'{"a":{"columns":["t","v"],"data":[[2001,2],[2002,3]]},"b":{"2001":1,"2002":2}}',
+    b'{"id":["t"],"dimension":{"t":{"category":{"index":{"2001":0,"2002":1}}}},"value":[1,2]}',
 ]
 FILES = [*TEXTS, gzip.compress(TEXTS[0], mtime=0), zipped({"a.csv": TEXTS[0], "b": TEXTS[9]})]
 WORDS = [

@@ -14,7 +14,6 @@ import pandas as pd
 import polars as pl
 import pyreadstat
 import pytest
-
 from breaktest import InputError
 from breaktest._data.files import archives
 from breaktest._data.files.formats import members
@@ -77,6 +76,8 @@ def patched(archive, offset, value):
         (b'{"a":' * 65 + b"1" + b"}" * 65, "64 levels"),
         (b'[{"a":1},\n{"a":', "line 2"),
         (b'{"error": "no such series"}', "no table"),
+        (b'{"a":' * 60 + b"1" + b"}" * 60, "no table"),
+        (b'{"dataSets": [], "structure": {}}', "as CSV"),
         (b'[["a","b"],[1,2],[3]]', "differ in length"),
         (b'[{"a":"\\ud800"}]', "no character"),
         (b"<stata_dta><header>", "Stata file is damaged"),
@@ -142,6 +143,17 @@ def test_nested_json():
     assert notes == ["Left out the JSON fields that hold lists: 'tags'."]
     by_day = {"rates": {"2020-01-02": {"USD": 1.1}, "2020-01-03": {"USD": 1.2}}}
     assert columns_of(by_day) == {"index": ["2020-01-02", "2020-01-03"], "USD": [1.1, 1.2]}
+
+
+@pytest.mark.parametrize("values", [[1, 2, None, 4], {"3": 4, "0": 1, "1": 2}])
+def test_json_stat(values):
+    geo, time = {"index": {"PL": 1, "BE": 0}}, {"index": ["2001", "2002"]}
+    dimensions = {"time": {"category": time}, "geo": {"category": geo}}
+    assert columns_of({"id": ["geo", "time"], "dimension": dimensions, "value": values}) == {
+        "geo": ["BE", "BE", "PL", "PL"],
+        "time": ["2001", "2002"] * 2,
+        "value": [1, 2, None, 4],
+    }
 
 
 def test_brackets_in_text_are_not_json():

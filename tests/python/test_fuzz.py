@@ -1,9 +1,8 @@
 """Any input ends in an answer or an InputError. `make fuzz` searches for longer."""
 
+from fuzzing import FILES, WORDS, read_file, read_numbers, read_periods
 from hypothesis import given, settings
 from hypothesis import strategies as st
-
-from fuzzing import FILES, WORDS, read_file, read_numbers, read_periods
 
 words = st.lists(st.sampled_from(WORDS), max_size=6).map("".join)
 columns = st.lists(words | st.text(max_size=8), min_size=1, max_size=4)

@@ -4,7 +4,6 @@ import datetime as dt
 
 import numpy as np
 import pytest
-
 from breaktest._data.calendar import read_calendar
 from breaktest._data.dates import date_readings, month_number
 from breaktest._data.labels import Labels
@@ -61,6 +60,12 @@ def test_parts_of_years(per_year, form):
     roman = dict(enumerate(["I", "II", "III", "IV"], 1))
     periods = [(y, p) for y in range(1998, 2002) for p in range(1, per_year + 1)]
     assert_consecutive([form.format(y=y, p=p, r=roman.get(p)) for y, p in periods], per_year)
+
+
+@pytest.mark.parametrize("texts", [["K101", "K202"], ["S0101", "S0201"], ["2020 a", "2020 b"]])
+def test_codes_are_not_periods(texts):
+    timeline = read_timeline(labels(texts))
+    assert timeline is None or not timeline.is_calendar
 
 
 def test_one_flagged_year_among_plain_ones():

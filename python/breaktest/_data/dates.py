@@ -70,11 +70,14 @@ def _patterns(*layouts: str) -> list[re.Pattern[str]]:
     ]
 
 
-def _numbered(word: str) -> list[re.Pattern[str]]:
+def _numbered(letters: str, word: str) -> list[re.Pattern[str]]:
+    """Only the usual letters go with a short year, or codes such as K101 would pass."""
     return _patterns(
+        rf"[{letters}](?P<part>\d) GAP ANYYEAR",
+        rf"(?P<part>\d)[{letters}] GAP ANYYEAR",
         f"YEAR :? GAP {word} GAP NUMBER",
-        f"{word} GAP NUMBER GAP ANYYEAR",
-        f"NUMBER GAP {word} GAP ANYYEAR",
+        f"{word} GAP NUMBER GAP YEAR",
+        f"NUMBER GAP {word} GAP YEAR",
         f"YEAR GAP NUMBER GAP {word} \\.?",
     )
 
@@ -87,8 +90,8 @@ _PARTS_OF_A_YEAR = {
         "YEAR GAP NAME",
         r"m MONTH \s YEAR",
     ),
-    4: _numbered("QUARTER"),
-    2: _numbered("HALF"),
+    4: _numbered("qt", "QUARTER"),
+    2: _numbered("hs", "HALF"),
 }
 _WEEKS = _patterns("YEAR GAP WEEK", r"WEEK [-/.,\s]+ YEAR")
 _YEARS = _patterns(r"(?:yr)? YEAR (?:\s[a-z])?")
@@ -145,8 +148,8 @@ def read_parts_of_years(texts: Sequence[str]) -> list[int] | None:
 
 def read_years(texts: Sequence[str]) -> list[int] | None:
     """Years that may carry a code or a flag: 1990 [YR1990], 2023*, 2023 (p)."""
-    matches = _match_all(texts, _YEARS)
-    return [int(match["year"]) for match in matches] if matches else None
+    years = [int(match["year"]) for match in _match_all(texts, _YEARS) or []]
+    return years if years and len(set(years)) == len(set(texts)) else None  # not 2020 a, 2020 b
 
 
 def read_weeks(texts: Sequence[str]) -> list[tuple[int, int]] | None:

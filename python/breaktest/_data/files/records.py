@@ -11,6 +11,7 @@ import polars as pl
 
 from breaktest._base.errors import InputError, first_few
 
+from .cubes import cube_columns
 from .source import check_cells, to_utf8
 
 MAX_DEPTH = 64
@@ -34,9 +35,10 @@ def json_frames(data: bytes, notes: list[str]) -> list[tuple[str, pl.DataFrame]]
     _check_depth(data)
     tables = _find_tables(_parse(data.decode()), "")
     try:
-        return [(path, _frame(columns, notes)) for path, columns in tables if columns]
+        frames = [(path, _frame(columns, notes)) for path, columns in tables]
     except UnicodeError as error:
         raise InputError("The JSON has a \\u escape that is no character. Correct it.") from error
+    return [(path, frame) for path, frame in frames if not frame.is_empty()]
 
 
 def _check_depth(data: bytes) -> None:
@@ -71,7 +73,9 @@ def _parse(text: str) -> Any:
 def _find_tables(value: Any, path: str) -> Iterator[tuple[str, Columns]]:
     if isinstance(value, list):
         kinds = set(map(type, value))
-        if kinds - {type(None)} == {dict}:
+        if kinds == {dict} and len(value) == 1 and (columns := _from_mapping(value[0])):
+            yield path, columns
+        elif kinds - {type(None)} == {dict}:
             yield path, _from_records([record or {} for record in value])
         elif _are_rows(value):
             has_header = all(isinstance(cell, str) and not cell[:1].isdigit() for cell in value[0])
@@ -110,6 +114,13 @@ def _are_records(value: Any) -> bool:
     return isinstance(value, list) and set(map(type, value)) == {dict}
 
 
+def _holds_records(mapping: Record) -> bool:
+    return _are_row_labels(mapping) or any(
+        _holds_records(v) if isinstance(v, dict) else _are_records(v) or _are_rows(v)
+        for v in mapping.values()
+    )
+
+
 def _are_row_labels(mapping: Any) -> bool:
     return (
         isinstance(mapping, dict)
@@ -120,6 +131,8 @@ def _are_row_labels(mapping: Any) -> bool:
 
 def _from_mapping(mapping: Record) -> Columns | None:
     """Rows beside their names, a list for each column, or values by period."""
+    if cube := cube_columns(mapping):
+        return cube
     values = list(mapping.values())
     names = mapping.get("columns", mapping.get("column_names"))
     if isinstance(names, list) and _is_flat(names) and _are_rows(mapping.get("data")):
@@ -129,6 +142,8 @@ def _from_mapping(mapping: Record) -> Columns | None:
     if _are_row_labels(mapping):
         if _is_flat(values):
             return _labelled(list(mapping), {"value": values})
+        if _are_rows(values):
+            return _labelled(list(mapping), _from_rows(values, None))
         if _are_records(values) and not all(map(_are_row_labels, values)):
             if not _are_positions(mapping):
                 values = [{"index": key} | record for key, record in mapping.items()]
@@ -138,7 +153,7 @@ def _from_mapping(mapping: Record) -> Columns | None:
         check_cells(len(labels), len(values))
         return _labelled(labels, {k: list(map(v.get, labels)) for k, v in mapping.items()})
     lists = {key: value for key, value in mapping.items() if isinstance(value, list) and value}
-    holds_more = any(next(_find_tables(v, "."), None) for v in values if isinstance(v, dict))
+    holds_more = any(isinstance(v, dict) and _holds_records(v) for v in values)
     if lists and not holds_more and all(map(_is_flat, lists.values())):
         lengths = {len(value) for value in lists.values()} - {1}
         if len(lengths) == 1:
@@ -193,7 +208,9 @@ def _unnested(records: list[Record]) -> list[Record]:
     check_cells(sizes[key], max(map(len, records)))
     rows = []
     for record in records:
-        inner = record.pop(key) if _are_records(record.get(key)) else [{}]
+        if record.get(key) and not _are_records(record[key]):
+            raise InputError(f"The JSON field {key!r} mixes records with other values. Use one.")
+        inner = record.pop(key, None) or [{}]
         for row in (_flattened(each, "") for each in inner):
             rows.append({k + "_" * (k in row): v for k, v in record.items()} | row)
     return _unnested(rows)
