@@ -26,19 +26,54 @@ plot.breaktest <- function(x, ...) {
     if (!is.null(x[["path"]])) plot_path,
     if (!is.null(x[["null_distribution"]])) plot_null
   ))
-  old <- graphics::par(mfrow = grDevices::n2mfrow(length(panels)), mar = c(3, 4, 2.5, 1))
+  old <- graphics::par(mfrow = c(1, 1), mar = c(3, 4, 2.5, 1))
   on.exit(graphics::par(old))
+  # The data take a whole row, under the title.
+  others <- seq_along(panels)[-1]
+  graphics::layout(rbind(rep(1, max(length(others), 1)), others))
   for (panel in panels) panel(x)
   invisible(x)
+}
+
+# A page's first panel makes room above itself for the verdict, and for any caveat.
+heading_lines <- function(x) {
+  wrap <- function(text, size) {
+    letter <- graphics::strwidth("n", "inches", cex = size / graphics::par("cex"), font = 2)
+    width <- graphics::par("din")[1] - sum(graphics::par("mai")[c(2, 4)])
+    if (length(text) == 1 && nzchar(text)) strwrap(text, max(width / letter, 20)) else character()
+  }
+  if (!graphics::par("page")) {
+    return(list())
+  }
+  list(title = wrap(x$words[["headline"]], 1), caveat = wrap(x$words[["caveat"]], 0.8))
+}
+
+set_top_margin <- function(lines) {
+  graphics::par(mar = replace(graphics::par("mar"), 3, 2.5 + lines / graphics::par("cex")))
+}
+
+draw_heading <- function(heading) {
+  text <- c(heading$title, heading$caveat)
+  is_title <- seq_along(text) <= length(heading$title)
+  graphics::mtext(
+    text,
+    line = 2.3 + (length(text) - seq_along(text)) / graphics::par("cex"), adj = 0,
+    font = ifelse(is_title, 2, 1), cex = ifelse(is_title, 1, 0.8),
+    col = colours[ifelse(is_title, "fit", "alert")]
+  )
 }
 
 # Periods stand at their positions, so that any class of label can go on the axis.
 open_panel <- function(x, values, title, name) {
   periods <- x$view$periods
+  heading <- heading_lines(x)
+  set_top_margin(length(unlist(heading)))
   graphics::plot(
     c(1, length(periods)), range(values, finite = TRUE),
-    type = "n", xaxt = "n", xlab = "", ylab = name, main = title
+    type = "n", xaxt = "n", xlab = "", ylab = name
   )
+  graphics::title(title, line = 1.1, font.main = 1, cex.main = 1)
+  if (length(unlist(heading)) > 0) draw_heading(heading)
   ticks <- unique(round(seq(1, length(periods), length.out = 5)))
   graphics::axis(1, ticks, format(periods[ticks], trim = TRUE))
   if (nrow(x$breaks) > most_marked) {
@@ -71,18 +106,20 @@ plot_movers <- function(x) {
 }
 
 plot_path <- function(x) {
-  open_panel(x, c(x$path, x$critical_value), "Statistic at each date", names(x$statistic))
+  open_panel(x, c(x$path, x$critical_value), "Statistic at each date", "test statistic")
   draw_line(x$path, x$path_index + 0.5, col = colours[["data"]])
   graphics::abline(h = x$critical_value, lty = 2)
 }
 
 plot_null <- function(x) {
+  set_top_margin(0)
   # A few huge replicates would squeeze all the others into one bar.
   top <- stats::quantile(x$null_distribution, 0.99)
   shown <- x$null_distribution[x$null_distribution <= top]
   graphics::hist(
     shown, 40,
-    xlim = range(shown, x$statistic), main = "If nothing changed", xlab = "", ylab = "replicates",
+    xlim = range(shown, x$statistic), main = "If nothing changed", font.main = 1, cex.main = 1,
+    xlab = "", ylab = "simulated samples",
     col = colours[["data"]], border = NA
   )
   graphics::abline(v = x$statistic, col = colours[["alert"]], lwd = 2)

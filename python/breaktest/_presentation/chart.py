@@ -64,7 +64,7 @@ Mark = Curve | Level | MarkedDate | Histogram | Rates
 
 @dataclass(frozen=True)
 class Plot:
-    """One pair of axes. `periods` name its positions; `height` is in inches."""
+    """One pair of axes. With `periods`, positions count their rows. `height` is in inches."""
 
     title: str
     marks: Sequence[Mark]
@@ -74,11 +74,11 @@ class Plot:
     legend: Literal["above", "upper right", "best"] | None = "above"
     scale: Literal["linear", "log"] = "linear"
     height: float = 3.2
-    places: Any = None
-    """Where the periods stand on the axis; by default at 0, 1, 2 and so on."""
 
 
 @dataclass(frozen=True)
 class Chart:
     title: str
     rows: Sequence[Sequence[Plot]]
+    caveat: str = ""
+    """What a reader who sees only the figure must know."""

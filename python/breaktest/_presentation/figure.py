@@ -4,19 +4,22 @@ import io
 import textwrap
 import warnings
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import text_to_path
+from matplotlib.ticker import FuncFormatter
 
-from breaktest._data.labels import Labels
 from breaktest._numerics import core
 
 from .chart import MOST_DATES, Chart, Curve, Histogram, Level, MarkedDate, Plot, Rates, Role
 from .thinning import line_points, lone_points
-from .wording import number_text, printable
+from .time_axis import TimeAxis
+from .wording import number_text, shortened
 
 # Names from the data are never formulas, whatever dollar signs they hold.
 _AS_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}
@@ -38,21 +41,32 @@ _DATES = {
 }
 _ABOVE = {"loc": "lower right", "bbox_to_anchor": (1, 1), "ncols": 8, "borderaxespad": 0}
 _WIDTH_INCHES, _WIDTH_CHARACTERS = 9, 105  # the same width, in tick labels of 8 points
+_LINE_INCHES, _POINTS = 0.22, 72
+_TIE = "\N{NO-BREAK SPACE}"
+_CAVEAT_BOX = {"facecolor": "#fff4d6", "edgecolor": "#d9a400", "boxstyle": "square,pad=0.35"}
+_SMALL = 2.0  # inches: a lower plot leaves the name of its time axis to the one above
 _MOST_MARKERS = 200  # more are drawn small, and as one image in a vector file
 
 
 def draw(chart: Chart, new_figure: Callable[..., Figure] = Figure) -> Figure:
     rows = [row for row in chart.rows if row]
     heights = [max(plot.height for plot in row) for row in rows]
-    figure = new_figure(figsize=(_WIDTH_INCHES, sum(heights) + 0.4), layout="constrained")
-    title = textwrap.fill(_short(chart.title, 200), 85)
+    title = _wrapped(chart.title, _WIDTH_INCHES - 0.3, 12, "bold")
+    caveat = _wrapped(chart.caveat, _WIDTH_INCHES - 0.4, 9)
+    height = sum(heights) + _LINE_INCHES * (1 + len(f"{title}\n{caveat}".splitlines()))
+    figure = new_figure(figsize=(_WIDTH_INCHES, height), layout="constrained")
     figure.suptitle(title, x=0.01, ha="left", fontsize=12, fontweight="bold", **_AS_TEXT)
+    if caveat:
+        figure.get_layout_engine().set(h_pad=0.09)  # type: ignore[union-attr, call-arg]
+        figure.supxlabel(caveat, x=0.015, ha="left", fontsize=9, bbox=_CAVEAT_BOX, **_AS_TEXT)
+    time_axis = cache(TimeAxis)  # plots share their periods, which may be millions
     grid = figure.add_gridspec(len(rows), height_ratios=heights)
     for i, row in enumerate(rows):
         cells = grid[i].subgridspec(1, len(row))
         for j, plot in enumerate(row):
             axes = figure.add_subplot(cells[j], xscale=plot.scale, yscale=plot.scale)
-            _draw_plot(axes, plot, _WIDTH_CHARACTERS // len(row))
+            time = None if plot.periods is None else time_axis(plot.periods)
+            _draw_plot(axes, plot, time, 1 / len(row))
     return figure
 
 
@@ -65,19 +79,31 @@ def render(chart: Chart, format: str) -> bytes:
     return content.getvalue()
 
 
-def _draw_plot(axes: Any, plot: Plot, room: int) -> None:
-    dates = [mark for mark in plot.marks if isinstance(mark, MarkedDate)]
+def _draw_plot(axes: Any, plot: Plot, time: TimeAxis | None, share: float) -> None:
+    """`share` is the plot's part of the figure's width."""
+    marks = plot.marks if time is None else list(map(time.placed, plot.marks))
+    dates = [mark for mark in marks if isinstance(mark, MarkedDate)]
     is_crowded = len(dates) > MOST_DATES
-    for mark in plot.marks:
+    for mark in marks:
         if not (is_crowded and isinstance(mark, MarkedDate)):
             _DRAWERS[type(mark)](axes, mark)
     if is_crowded:
         _draw_date_ticks(axes, dates)
-    if plot.periods is not None:
-        _label_periods(axes, plot.periods, room, plot.places)
-    axes.set_title(_short(plot.title, room), loc="left", fontsize=10, **_AS_TEXT)
-    axes.set_xlabel(_short(plot.x_label), fontsize=9, **_AS_TEXT)
-    axes.set_ylabel(_short(plot.y_label), fontsize=9, **_AS_TEXT)
+    x_label, width = plot.x_label, _WIDTH_INCHES * share - 0.8
+    if time is not None:
+        axes.set_xticks(*time.ticks(int(_WIDTH_CHARACTERS * share)), **_AS_TEXT)
+        axes.set_xlim(-0.5, time.end + 0.5)
+        x_label = x_label or time.title * (plot.height >= _SMALL)
+    if plot.scale == "log":
+        for axis in axes.xaxis, axes.yaxis:
+            axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    elif 1e4 <= np.abs(axes.get_ylim()).max() < 1e12:  # in full, without "1e6" in a corner
+        axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.15g}"))
+    title = _wrapped(shortened(plot.title, int(12 * width * 2)), width, 10)
+    axes.set_title(title, loc="left", fontsize=10, **_AS_TEXT)
+    axes.set_xlabel(_wrapped(shortened(x_label, 80), width, 9), fontsize=9, **_AS_TEXT)
+    y_label = shortened(plot.y_label, int(35 * plot.height))  # some three lines
+    axes.set_ylabel(_wrapped(y_label, plot.height - 0.6, 9), fontsize=9, **_AS_TEXT)
     axes.spines[["top", "right"]].set_visible(False)
     axes.tick_params(labelsize=8)
     entries = {label: art for art, label in zip(*axes.get_legend_handles_labels(), strict=True)}
@@ -88,39 +114,19 @@ def _draw_plot(axes: Any, plot: Plot, room: int) -> None:
             text.update(_AS_TEXT)
 
 
-def _short(text: str, length: int = 40) -> str:
-    text = printable(text)
-    return text if len(text) <= length else text[: length - 1] + "…"
-
-
-def _label_periods(axes: Any, periods: Labels, room: int, places: Any) -> None:
-    """Periods stand at their positions, as the tests see them. `room` is in characters."""
-    n, first, last = len(periods), periods[0], periods[len(periods) - 1]
-    longest = max(len(_short(periods.text(t), 20)) for t in (0, n // 2, n - 1))
-    count = max(room // (longest + 4), 1)
-    # Consecutive whole numbers, such as years, get round ticks.
-    origin = (
-        first if isinstance(first, int) and isinstance(last, int) and last - first == n - 1 else 0
-    )
-    # Other labels are mostly months or quarters, which multiples of 12 suit.
-    steps = [1, 2, 5, 10] if isinstance(first, int) or n < 40 else [1.2, 2.4, 3.6, 6]
-    locator = MaxNLocator(min(count, 10), steps=steps, integer=True)
-    ticks = [round(t) - origin for t in locator.tick_values(origin, origin + n - 1)]
-    ticks = [t for t in ticks if 0 <= t < n]
-    at, end = ticks, n - 1
-    if places is not None and not np.array_equal(places, np.arange(n)):
-        end = places[-1]
-        ticks = _spaced_rows(places, end / min(count, 8))
-        at = places[ticks]
-    axes.set_xticks(at, [_short(periods.text(t), 20) for t in ticks], **_AS_TEXT)
-    axes.set_xlim(-0.5, end + 0.5)
-
-
-def _spaced_rows(places: Any, distance: float) -> list[int]:
-    rows = [0]
-    while (row := int(np.searchsorted(places, places[rows[-1]] + distance))) < len(places):
-        rows.append(row)
-    return rows
+def _wrapped(text: str, inches: float, size: int, weight: str = "normal") -> str:
+    """By the font's own widths. Matplotlib's wrapping would read dollar signs as formulas."""
+    text, font = shortened(text, 600), FontProperties(size=size, weight=weight)
+    text = text.replace("(p = ", f"(p{_TIE}={_TIE}")
+    characters = max(len(text), 1)
+    while True:
+        lines = textwrap.wrap(text, characters, break_on_hyphens=False)
+        with warnings.catch_warnings(action="ignore"):  # drawing reports any missing letter
+            sizes = [text_to_path.get_text_width_height_descent(x, font, False) for x in lines]
+        excess = max((size[0] for size in sizes), default=0) / (inches * _POINTS)
+        if excess <= 1 or characters == 1:
+            return "\n".join(lines).replace(_TIE, " ")
+        characters = max(int(max(map(len, lines)) / excess), 1)
 
 
 def _draw_curve(axes: Any, curve: Curve) -> None:
@@ -190,9 +196,9 @@ def _draw_histogram(axes: Any, null: Histogram) -> None:
 def _draw_rates(axes: Any, rates: Rates) -> None:
     x, line = rates.places, "-"
     if isinstance(x[0], str):
-        x, line = range(len(x)), ""
-        axes.set_xticks(x, list(map(_short, rates.places)), rotation=30, ha="right", **_AS_TEXT)
-    axes.errorbar(x, rates.values, rates.errors, fmt="." + line, label=_short(rates.label))
+        x, line, names = range(len(x)), "", [shortened(name, 40) for name in x]
+        axes.set_xticks(x, names, rotation=30, ha="right", **_AS_TEXT)
+    axes.errorbar(x, rates.values, rates.errors, fmt="." + line, label=shortened(rates.label, 40))
     axes.update_datalim([(x[0], 0)])
 
 

@@ -8,7 +8,7 @@ from breaktest._base.types import Flags, Floats
 
 from .chart import Curve
 
-_SLIVERS = 2000  # nearly two to a pixel of a saved figure
+SLIVERS = 2000  # nearly two to a pixel of a saved figure
 # Chosen by eye: a step between positions is a gap if it is this many mean steps, and slivers.
 _GAP_STEPS, _GAP_SLIVERS = 5, 2
 
@@ -22,13 +22,13 @@ def line_points(curve: Curve) -> tuple[Floats, Floats]:
     places: Any = range(n) if curve.positions is None else curve.positions
     is_even = isinstance(places, range)
     cuts = np.union1d(curve.cuts, [] if is_even else _after_gaps(places)).astype(int)
-    if n <= 2 * _SLIVERS:
+    if n <= 2 * SLIVERS:
         x = np.asarray(places, float)
     else:
         if is_even:
-            starts = np.linspace(0, n, _SLIVERS, endpoint=False).astype(int)
+            starts = np.linspace(0, n, SLIVERS, endpoint=False).astype(int)
         else:
-            edges = np.linspace(places[0], places[-1], _SLIVERS, endpoint=False)
+            edges = np.linspace(places[0], places[-1], SLIVERS, endpoint=False)
             starts = np.searchsorted(places, edges.astype(np.asarray(places).dtype))
         starts = np.union1d(starts, cuts)
         lasts = np.append(starts[1:], n) - 1
@@ -44,7 +44,7 @@ def _after_gaps(places: Any) -> Any:
     if len(places) < 2:
         return []
     width = places[-1] - places[0]
-    longest = width * max(_GAP_STEPS / len(places), _GAP_SLIVERS / _SLIVERS)
+    longest = width * max(_GAP_STEPS / len(places), _GAP_SLIVERS / SLIVERS)
     return np.flatnonzero(np.diff(places) > longest) + 1
 
 
@@ -55,6 +55,6 @@ def lone_points(x: Floats, y: Floats) -> Flags:
     lone = np.zeros(len(y), bool)
     if len(edges):
         firsts, lasts = edges[::2], edges[1::2] - 1
-        is_short = x[lasts] - x[firsts] <= (x[-1] - x[0]) / _SLIVERS
+        is_short = x[lasts] - x[firsts] <= (x[-1] - x[0]) / SLIVERS
         lone[firsts[is_short]] = lone[lasts[is_short]] = True
     return lone

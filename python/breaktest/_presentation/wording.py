@@ -1,6 +1,7 @@
 """Numbers, dates and users' names as text."""
 
 import math
+import re
 import sys
 from typing import Any, TypeVar
 
@@ -40,6 +41,20 @@ def interval_text(ends: tuple[Any, Any] | None) -> str:
 def printable(text: str) -> str:
     """Control characters in a name must not steer the terminal."""
     return "".join(each if each.isprintable() else " " for each in text)
+
+
+def shortened(text: str, length: int) -> str:
+    text = printable(text)
+    return text if len(text) <= length else text[: length - 1] + "…"
+
+
+def is_placeholder(name: Any) -> bool:
+    """Whether a name was made up, here or by pandas, for data that had none."""
+    return name is None or bool(re.fullmatch(r"y?|column_\d+|Unnamed: \d+|__\w+__", str(name)))
+
+
+def value_name(name: str) -> str:
+    return "value" if is_placeholder(name) else name
 
 
 def for_console(text: str) -> str:

@@ -11,7 +11,7 @@ from breaktest._procedures.detection.panel_grid import is_panel
 from breaktest._results.detection_parts import DetectedBreak
 from breaktest._results.panel_detection import PanelDetection
 
-from .encode import in_r_terms
+from .encode import in_r_terms, words_of
 
 _AS_THEY_ARE = "verdict", "statistic", "pvalue", "alpha", "reject", "background", "settings"
 _FIGURES = "size", "percent", "before", "after", "standard_error", "statistic", "pvalue"
@@ -31,7 +31,7 @@ def detect_series(y: Any, **options: Any) -> dict[str, Any]:
         "outliers": np.array(found.outliers, dtype=float) + 1,
         "components": found.components,
         "notes": notes,
-        "words": {"title": document.title, "verdict": document.verdict, "summary": document.text()},
+        "words": words_of(found, document),
         "view": {"name": context.name, "observed": context.observed, "periods": context.periods},
     }
     return fields | _of_panel(found) if isinstance(found, PanelDetection) else fields

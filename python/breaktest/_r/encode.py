@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from breaktest._data.labels import Labels, label_text
+from breaktest._presentation.document import Document
 from breaktest._results.parts import Break, Segment, UnitShifts
 from breaktest._results.report import Report
 
@@ -61,8 +62,13 @@ def _report(report: Report) -> dict[str, Any]:
     for name, columns in ("breaks", _breaks), ("candidates", _breaks), ("segments", _segments):
         if name in fields:
             fields[name] = columns(fields[name])
+    return encode(fields | {"notes": notes, "words": words_of(report, document)})
+
+
+def words_of(report: Report, document: Document) -> dict[str, str]:
+    headline, caveat = report._headline()
     words = {"title": document.title, "verdict": document.verdict, "summary": document.text()}
-    return encode(fields | {"notes": notes, "words": words})
+    return words | {"headline": headline, "caveat": in_r_terms(caveat)}
 
 
 def _breaks(breaks: Sequence[Break]) -> dict[str, Any]:

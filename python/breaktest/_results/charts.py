@@ -9,45 +9,63 @@ import numpy as np
 from breaktest._base.types import Floats, Integers
 from breaktest._data.labels import Labels
 from breaktest._numerics import core
-from breaktest._presentation.chart import Chart, Curve, Level, Mark, MarkedDate, Plot
+from breaktest._presentation.chart import Curve, Level, Mark, MarkedDate, Plot
+from breaktest._presentation.wording import value_name
 
 from .parts import Break, View
 
+POSSIBLE = "possible break", "possible"
 
-def regime_marks(observed: Floats, fitted: Floats, breaks: Sequence[Break]) -> list[Mark]:
-    """A break stands halfway between two observations, and the fit is not joined across it."""
+
+def where_observed(fit: Floats, observed: Floats) -> Floats:
+    """No line is fitted across missing values."""
+    missing = np.isnan(observed)
+    return np.where(missing, np.nan, fit) if missing.any() else fit
+
+
+def break_mark(found: Break, label: str, kind: str, start: int = 0) -> MarkedDate:
+    """Halfway between two observations, in rows from `start`."""
+    shift = start + 0.5
+    ends = found.interval and (found.interval[0] - shift, found.interval[1] - shift)
+    return MarkedDate(found.index - shift, ends, label, kind)
+
+
+def regime_marks(
+    observed: Floats, fitted: Floats, breaks: Sequence[Break], are_sure: bool
+) -> list[Mark]:
+    """The fit is not joined across a break."""
+    fitted = where_observed(fitted, observed)
     marks: list[Mark] = [Curve(observed, label="observed")]
     for start, stop in pairwise([0, *(found.index for found in breaks), len(observed)]):
         marks.append(
             Curve(fitted[start:stop], range(start, stop), "fit", None if start else "fitted")
         )
-    for found in breaks:
-        ends = found.interval and (found.interval[0] - 0.5, found.interval[1] - 0.5)
-        marks.append(MarkedDate(found.index - 0.5, ends))
-    return marks
+    style = ("break", "level") if are_sure else POSSIBLE
+    return [*marks, *(break_mark(found, *style) for found in breaks)]
 
 
-def breaks_chart(
-    verdict: str, view: View, breaks: Sequence[Break], units: int, evidence: Sequence[Plot] = ()
-) -> Chart:
-    """The data, then a panel's units that moved most, then the evidence."""
-    periods = view.periods
+def breaks_plots(view: View, breaks: Sequence[Break], units: int, verdict: str) -> list[list[Plot]]:
+    """The data, then a panel's units that moved most."""
+    periods, name, are_sure = view.periods, value_name(view.name), verdict != "unclear"
     title = f"Mean of {units:,} units" if view.movers else "Data"
-    marks = regime_marks(view.observed, view.fitted, breaks)
-    data = Plot(title, marks, periods, str(periods.name or "period"), view.name, height=2.9)
+    title += ", and the units that moved most" * bool(view.movers and breaks)
+    marks = regime_marks(view.observed, view.fitted, breaks, are_sure)
+    data = Plot(title, marks, periods, y_label=name, height=3.1)
     movers = []
-    for i, (name, observed, fitted) in enumerate(view.movers):
-        marks, y_label = regime_marks(observed, fitted, breaks), "" if i else "moved most"
-        movers.append(Plot(name, marks, periods, y_label=y_label, legend=None, height=1.6))
-    return Chart(verdict.split(". ")[0].rstrip("."), [[data], movers, evidence])
+    for i, (unit, observed, fitted) in enumerate(view.movers):
+        marks = regime_marks(observed, fitted, breaks, are_sure)
+        label = f"Unit {unit}" if unit.isdigit() else unit
+        movers.append(Plot(label, marks, periods, y_label=name * (not i), legend=None, height=1.7))
+    return [[data], movers]
 
 
 def path_plot(
-    name: str, statistic: float, path: Floats, index: Integers, periods: Labels, critical: Level
+    statistic: float, path: Floats, index: Integers, periods: Labels, critical: Level
 ) -> Plot:
     curve = Curve(np.where(path < core.UNBOUNDED, path, np.nan), index - 0.5)
+    label = "test statistic"
     # An average over dates has a critical value, but no single date is measured against it.
     if not math.isclose(path.max(), statistic, rel_tol=1e-6):
-        return Plot(f"The values that {name} averages", [curve], periods, height=2.3)
+        return Plot("Evidence that the test averages", [curve], periods, y_label=label, height=2.4)
     marks: list[Mark] = [curve, critical] if critical.value < core.UNBOUNDED else [curve]
-    return Plot("Evidence at each date", marks, periods, y_label=name, height=2.3)
+    return Plot("Evidence at each date", marks, periods, y_label=label, height=2.4)

@@ -14,6 +14,7 @@ from breaktest._presentation.wording import interval_text, pvalue_text, span_tex
 from . import detection_words as words
 from .detection_chart import detection_plots
 from .detection_parts import Context, DetectedBreak, absent, is_absent
+from .headlines import found_text, p_text
 from .plain import to_plain
 from .report import Report
 from .summary import NOT_PROOF, break_text
@@ -118,6 +119,17 @@ class Detection(Report):
             f"well. If you know that the {self._SUBJECT} has neither, set the background option.",
         )
 
+    def _headline(self) -> tuple[str, str]:
+        verdict, more = self._sentences()
+        several = len(self.breaks) > 1
+        title = found_text(self.breaks) if several else verdict.removesuffix(".")
+        evidence = "not tested"
+        if self.pvalue is not None:
+            of_any = several or (self.verdict == "unclear" and self._context.ending_outliers > 0)
+            evidence = p_text(self.pvalue) + " for any break" * of_any
+        caveat = f"Not an established break. {more}" * (self.verdict == "unclear")
+        return f"{title} ({evidence})", caveat
+
     def _evidence(self) -> str:
         settings = self.settings
         if self.pvalue is None:
@@ -172,4 +184,4 @@ class Detection(Report):
             self.outliers,
             are_sure=not is_close,
         )
-        return Chart(self._sentences()[0].rstrip("."), [[plot] for plot in plots])
+        return self._titled([[plot] for plot in plots])

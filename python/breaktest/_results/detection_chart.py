@@ -2,14 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
 from breaktest._base.types import Floats, Integers
 from breaktest._data.labels import Labels
 from breaktest._presentation.chart import MOST_DATES, Curve, Mark, MarkedDate, Plot
+from breaktest._presentation.wording import value_name
 
+from .charts import POSSIBLE, break_mark, where_observed
 from .detection_parts import COUNTS, YES_OR_NO, Context, DetectedBreak, as_rate, is_absent
 
 # Chosen by eye. Counts below this mean are mostly noise, and their rate needs a plot of its own.
@@ -26,7 +27,6 @@ class _Stretch:
     context: Context
     start: int
     periods: Labels
-    places: Any
     values: Floats
     fit: Floats
     bands: list[Floats]
@@ -40,7 +40,6 @@ class _Stretch:
             self,
             start=start,
             periods=self.periods.take(rows),
-            places=None if self.places is None else self.places[rows] - self.places[start],
             values=self.values[rows],
             fit=self.fit[rows],
             bands=[band[rows] for band in self.bands],
@@ -49,11 +48,14 @@ class _Stretch:
         )
 
     def values_plot(self, title: str) -> Plot:
-        marks: list[Mark] = [Curve(self.values, self.places, label="observed"), self._fit(1)]
-        marks += [Curve(band, self.places, "reference", "±2 s.d.") for band in self.bands]
+        marks: list[Mark] = [Curve(self.values, label="observed"), self._fit(1)]
+        marks += [
+            Curve(where_observed(band, self.values), None, "reference", "±2 s.d.")
+            for band in self.bands
+        ]
         if len(rows := self.outliers):
-            marks.append(Curve(self.values[rows], self._place(rows), "outlier", "outlier"))
-        return self._plot(title, marks, self.context.name)
+            marks.append(Curve(self.values[rows], rows, "outlier", "outlier"))
+        return self._plot(title, marks, value_name(self.context.name))
 
     def rate_plot(self, title: str) -> Plot:
         n, is_share = len(self.values), self.context.taken_as == YES_OR_NO
@@ -64,35 +66,27 @@ class _Stretch:
         with np.errstate(invalid="ignore"):
             totals = np.add.reduceat(np.where(present, self.values, 0), starts)
             means = totals / np.add.reduceat(present, starts, dtype=int)
-        middles = self._place((starts + np.append(starts[1:], n) - 1) // 2)
+        middles = (starts + np.append(starts[1:], n) - 1) // 2
         shown = scale * as_rate(means, self.context.taken_as)
         averages = Curve(shown, middles, "points", f"mean of {width:,} values")
         measure = "% yes" if is_share else f"per {self.context.unit}"
-        return self._plot(title, [averages, self._fit(scale)], f"{self.context.name}, {measure}")
+        return self._plot(
+            title, [averages, self._fit(scale)], f"{value_name(self.context.name)}, {measure}"
+        )
 
     def _fit(self, scale: int) -> Curve:
         steps = [b.index - self.start for b in self.breaks if "level" in (b.kind, *b.also)]
-        fit = self.fit if scale == 1 else scale * self.fit
-        return Curve(fit, self.places, "fit", "fit", cuts=steps if self.are_sure else ())
+        fit = where_observed(self.fit if scale == 1 else scale * self.fit, self.values)
+        return Curve(fit, None, "fit", "fit", cuts=steps if self.are_sure else ())
 
     def _plot(self, title: str, marks: list[Mark], y_label: str) -> Plot:
         marks = [*marks, *map(self._date, self.breaks)]
-        return Plot(title, marks, self.periods, y_label=y_label, places=self.places)
-
-    def _place(self, rows: Any) -> Any:
-        return rows if self.places is None else self.places[rows]
+        return Plot(title, marks, self.periods, y_label=y_label)
 
     def _date(self, found: DetectedBreak) -> MarkedDate:
-        def between(index: int) -> float:
-            row = min(max(index - self.start, 1), len(self.values) - 1)
-            return float(self._place(row - 1) + self._place(row)) / 2
-
-        ends = found.interval and (between(found.interval[0]), between(found.interval[1]))
-        if not self.are_sure:
-            return MarkedDate(between(found.index), ends, "possible break", "possible")
         is_rate = found.kind == "level" and self.context.has_rate
-        label = f"new {'rate' if is_rate else found.kind}"
-        return MarkedDate(between(found.index), ends, label, found.kind)
+        style = f"new {'rate' if is_rate else found.kind}", found.kind
+        return break_mark(found, *(style if self.are_sure else POSSIBLE), self.start)
 
 
 def detection_plots(
@@ -110,13 +104,11 @@ def detection_plots(
 
     trend, steps, season = (components[name] for name in ("trend", "steps", "season"))
     fit = steps if is_absent(trend) else trend + steps
-    places = None if context.places is None else np.maximum.accumulate(context.places)
     bands = [in_units(band) for band in _spread_bands(fit, breaks)] if are_sure else []
     whole = _Stretch(
         context,
         0,
         context.periods,
-        places,
         context.observed,
         as_rate(in_units(fit), context.taken_as),
         [as_rate(band, context.taken_as) for band in bands],
@@ -139,8 +131,7 @@ def detection_plots(
     if len(breaks) > MOST_DATES:
         near, title = whole.part(*_around_strongest(breaks, len(fit))), "Near the strongest break"
         plots.append(near.rate_plot(title) if is_rare else near.values_plot(title))
-    plots[-1] = replace(plots[-1], x_label=str(context.periods.name or "period"))
-    return [replace(plot, height=2.7 if plots[1:] else 3.6) for plot in plots]
+    return [replace(plot, height=2.9 if plots[1:] else 3.6) for plot in plots]
 
 
 def _around_strongest(breaks: Sequence[DetectedBreak], n: int) -> tuple[int, int]:

@@ -90,4 +90,4 @@ class PanelDetection(Detection):
         is_close = self.verdict == "unclear" and not self._context.ending_outliers
         dates = self.candidates if is_close else self.breaks
         rows = panel_plots(self._context, self._panel.paths, dates, self.odd_periods, not is_close)
-        return Chart(self._sentences()[0].rstrip("."), rows)
+        return self._titled(rows)

@@ -9,7 +9,9 @@ import numpy as np
 from breaktest._base.types import Floats
 from breaktest._data.labels import Labels
 from breaktest._presentation.chart import Curve, Mark, MarkedDate, Plot
+from breaktest._presentation.wording import value_name
 
+from .charts import POSSIBLE, break_mark, where_observed
 from .detection_parts import Context, is_absent
 from .panel_detection_parts import DetectedPanelBreak, ShownPath
 from .panel_view import mean_of_present
@@ -53,36 +55,28 @@ def panel_plots(
     odd_periods: Sequence[int],
     are_sure: bool,
 ) -> list[list[Plot]]:
-    n, odd = len(context.periods), list(odd_periods)
-    places = None if context.places is None else np.maximum.accumulate(context.places)
-    at = np.arange(n) if places is None else places
+    odd = np.array(odd_periods, int)
 
     def date(found: DetectedPanelBreak) -> MarkedDate:
-        indices = found.index, *(found.interval or (found.index,) * 2)
-        place, low, high = (float(at[index - 1] + at[index]) / 2 for index in indices)
-        label, kind = (
-            (f"new {found.kind}", found.kind) if are_sure else ("possible break", "possible")
-        )
-        return MarkedDate(place, (low, high), label, kind)
+        style = f"new {found.kind}", found.kind
+        return break_mark(found, *(style if are_sure else POSSIBLE))
 
     def plot(path: ShownPath, is_first: bool = False) -> Plot:
         cuts = [each.index for each in breaks if each.kind == "level"]
         marks: list[Mark] = [
-            Curve(path.observed, places, label="observed"),
-            Curve(path.fit, places, "fit", "fit", cuts),
+            Curve(path.observed, label="observed"),
+            Curve(where_observed(path.fit, path.observed), None, "fit", "fit", cuts),
             *map(date, breaks),
         ]
-        if is_first and odd:
-            marks.append(Curve(path.observed[odd], at[odd], "outlier", "odd period"))
+        if is_first and len(odd):
+            marks.append(Curve(path.observed[odd], odd, "outlier", "odd period"))
         return Plot(
             path.title,
             marks,
             context.periods,
-            x_label=str(context.periods.name or "period") * is_first,
-            y_label=context.name,
+            y_label=value_name(context.name),
             legend="above" if is_first else None,
             height=3.0 if is_first else 1.9,
-            places=places,
         )
 
     others = list(map(plot, paths[1:]))

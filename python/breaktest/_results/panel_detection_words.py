@@ -28,8 +28,6 @@ def _mean_text(found: DetectedPanelBreak, chosen: np.ndarray, context: Context) 
 
 
 def _has_risen(found: DetectedPanelBreak) -> np.ndarray:
-    if found._as_one:
-        return np.full(len(found.units), found._analysed[1] > found._analysed[0])
     return np.array(found.unit_sizes) > 0
 
 
@@ -45,6 +43,13 @@ def change_text(found: DetectedPanelBreak, context: Context) -> str:
     if not count:
         return f"{slope}some units moved, though none stands out alone"
     rose = _has_risen(found)
+    if rose.any() and not rose.all() and found._as_one:
+        by = _mean_text(found, np.full(count, True), context)
+        verb = "rose" if found._analysed[1] > found._analysed[0] else "fell"
+        return (
+            f"{slope}the {count:,} units {verb} by {by} "
+            f"on average; {rose.sum():,} rose and {(~rose).sum():,} fell"
+        )
     if rose.any() and not rose.all():
         up, down = (_mean_text(found, chosen, context) for chosen in (rose, ~rose))
         return (

@@ -13,6 +13,7 @@ from breaktest._numerics.panel_regression.regimes import (
     coefficient_changes,
     date_interval,
 )
+from breaktest._presentation.wording import value_name
 
 from .parts import Break, Segment, View, make_break
 from .summary import break_text
@@ -72,7 +73,7 @@ def panel_view(fit: PanelPartition) -> View:
     observed, fitted = np.full((2, len(panel.periods)), np.nan)
     observed[panel.positions] = means = (panel.y * model.roots**2).sum(axis=0) / totals
     fitted[panel.positions] = means - model.scale * (fit.residuals * model.roots).sum(0) / totals
-    return View(panel.periods, f"{panel.name}, mean over units", observed, fitted)
+    return View(panel.periods, f"{value_name(panel.name)}, mean over units", observed, fitted)
 
 
 def panel_changes(fit: PanelPartition) -> dict[str, Any]:

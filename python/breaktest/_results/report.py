@@ -1,11 +1,12 @@
 """The forms in which any result can be shown, stored or tabulated."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from breaktest._base.errors import import_extra
 from breaktest._data.labels import label_text
-from breaktest._presentation.chart import Chart
+from breaktest._presentation.chart import Chart, Plot
 from breaktest._presentation.document import Document, Listing
 
 from .plain import FORMAT_VERSION, to_plain
@@ -29,6 +30,14 @@ class Report(ABC):
 
     @abstractmethod
     def _chart(self) -> Chart: ...
+
+    def _headline(self) -> tuple[str, str]:
+        """The figure's title, and any caveat."""
+        return self._document().verdict, ""
+
+    def _titled(self, rows: Sequence[Sequence[Plot]]) -> Chart:
+        title, caveat = self._headline()
+        return Chart(title, rows, caveat)
 
     def _appendices(self) -> list[Listing]:
         """What a report lists in full, and a summary has no room for."""

@@ -14,7 +14,8 @@ from breaktest._presentation.document import Document
 from breaktest._presentation.wording import interval_text, number_text, pvalue_text
 
 from .changes import change_facts
-from .charts import breaks_chart, path_plot
+from .charts import breaks_plots, path_plot
+from .headlines import dates_text, found_text, p_text, unclear_headline
 from .parts import Break, Segment, UnitShifts, View
 from .report import Report
 from .summary import NOT_PROOF, break_text, data_text, segment_listing, subsample_listing
@@ -127,17 +128,25 @@ class Result(Report):
             listings.append(subsample_listing(self.details["subsamples"]))
         return Document(_TITLES[self.test], self._verdict_text(), facts, listings, self.notes)
 
+    def _headline(self) -> tuple[str, str]:
+        evidence = p_text(self.pvalue)
+        if self.verdict == "unclear":
+            return unclear_headline(self._doubt, self.breaks, evidence)
+        found = found_text(self.breaks)
+        if len(self.breaks) > 1 and "sup_f" in self.details:
+            found = f"At least one break found; the best dates are {dates_text(self.breaks)}"
+        return f"{found} ({evidence})", self._doubt
+
     def _chart(self) -> Chart:
-        view, name = self._view, self.settings["statistic"]
+        view = self._view
         critical = Level(self.critical_value, label=f"critical value ({100 * self.alpha:g}%)")
-        plots = [
-            path_plot(name, self.statistic, self.path, self.path_index, view.periods, critical)
-        ]
+        plots = [path_plot(self.statistic, self.path, self.path_index, view.periods, critical)]
         if self.null_distribution is not None:
             null = Histogram(self.null_distribution, self.statistic, self.critical_value)
-            title = f"If nothing changed (p = {pvalue_text(self.pvalue)})"
-            plots += [Plot(title, [null], y_label="replicates", legend="upper right", height=2.3)]
-        return breaks_chart(self._verdict_text(), view, self.breaks, len(self.segments), plots)
+            labels = "test statistic", "simulated samples"
+            plots += [Plot("If nothing changed", [null], None, *labels, "upper right", height=2.4)]
+        rows = breaks_plots(view, self.breaks, len(self.segments), self.verdict)
+        return self._titled([*rows, plots])
 
 
 def make_result(

@@ -122,8 +122,12 @@ class Screening(Report, Tabular):
             Curve(pvalues[found:], ranks[found:], "points", "others"),
             Curve(ranks / (len(ranks) + 1), ranks, "fit", "if nothing changed"),
         ]
-        plot = Plot("Sorted p-values", marks, x_label="rank", y_label="p-value", scale="log")
-        return Chart(self._document().verdict, [[plot]])
+        labels = "rank, from the strongest evidence", "p-value"
+        return self._titled([[Plot("Sorted p-values", marks, None, *labels, scale="log")]])
+
+    def _headline(self) -> tuple[str, str]:
+        title, _, caveat = self._document().verdict.partition(". ")
+        return title.rstrip("."), caveat
 
     def _document(self) -> Document:
         settings = self.settings

@@ -9,7 +9,8 @@ from breaktest._presentation.document import Document, Listing
 from breaktest._presentation.wording import interval_text, number_text, pvalue_text, span_text
 
 from .changes import change_facts
-from .charts import breaks_chart
+from .charts import breaks_plots
+from .headlines import dates_text, found_text, p_text, unclear_headline
 from .parts import Break, Segment, UnitShifts, View
 from .report import Report
 from .summary import NOT_PROOF, break_text, data_text, segment_listing
@@ -99,8 +100,26 @@ class Segmentation(Report):
         title = "Common breaks in a panel" if "units" in settings else "Breaks in a series"
         return Document(title, verdict, facts, listings, self.notes)
 
+    def _evidence(self) -> str:
+        pvalues = [each for each in self.pvalues if each is not None]
+        if pvalues and len(pvalues) == len(self.breaks):
+            return p_text(max(pvalues)) + " for the weakest" * (len(pvalues) > 1)
+        if self.tests and not self.tests[0].get("n_breaks"):
+            return p_text(self.tests[0]["pvalue"]) + " for any break" * (len(self.breaks) > 1)
+        if pvalues:
+            return f"{p_text(max(pvalues))} for the weakest of the {len(pvalues)} tested"
+        return "chosen by an information criterion, without a p-value"
+
+    def _headline(self) -> tuple[str, str]:
+        if self.settings.get("n_breaks") is not None:
+            dates = f", {dates_text(self.breaks)}" if self.breaks else ""
+            return f"{count_of(len(self.breaks), 'break')} dated as asked{dates} (not tested)", ""
+        if self.verdict == "unclear":
+            return unclear_headline(self._doubt, self.breaks, self._evidence())
+        return f"{found_text(self.breaks)} ({self._evidence()})", self._doubt
+
     def _chart(self) -> Chart:
-        return breaks_chart(self._document().verdict, self._view, self.breaks, len(self.segments))
+        return self._titled(breaks_plots(self._view, self.breaks, len(self.segments), self.verdict))
 
 
 def _tested(test: dict[str, Any]) -> str:
