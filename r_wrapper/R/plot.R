@@ -63,6 +63,25 @@ draw_heading <- function(heading) {
   )
 }
 
+# Numbers and dates get round ticks, and other labels a few of their own.
+draw_periods <- function(periods) {
+  is_time <- is.numeric(periods) || inherits(periods, c("Date", "POSIXct"))
+  if (is_time && isFALSE(is.unsorted(periods, strictly = TRUE))) {
+    ticks <- pretty(periods)
+    labels <- attr(ticks, "labels")
+    if (is.null(labels)) labels <- format(ticks, trim = TRUE, drop0trailing = TRUE)
+    at <- stats::approx(as.numeric(periods), seq_along(periods), as.numeric(ticks))$y
+    # Codes such as 202001 have no round number between their periods.
+    is_code <- is.numeric(periods) && all(periods %% 1 == 0)
+    shown <- !is.na(at) & (!is_code | at %% 1 == 0)
+    if (sum(shown) > 1) {
+      return(graphics::axis(1, at[shown], labels[shown]))
+    }
+  }
+  rows <- unique(round(seq(1, length(periods), length.out = 5)))
+  graphics::axis(1, rows, format(periods[rows], trim = TRUE))
+}
+
 # Periods stand at their positions, so that any class of label can go on the axis.
 open_panel <- function(x, values, title, name) {
   periods <- x$view$periods
@@ -74,8 +93,7 @@ open_panel <- function(x, values, title, name) {
   )
   graphics::title(title, line = 1.1, font.main = 1, cex.main = 1)
   if (length(unlist(heading)) > 0) draw_heading(heading)
-  ticks <- unique(round(seq(1, length(periods), length.out = 5)))
-  graphics::axis(1, ticks, format(periods[ticks], trim = TRUE))
+  draw_periods(periods)
   if (nrow(x$breaks) > most_marked) {
     graphics::rug(x$breaks$index + 0.5, col = colours[["alert"]])
   } else if (nrow(x$breaks) > 0) {

@@ -42,6 +42,7 @@ _DATES = {
 _ABOVE = {"loc": "lower right", "bbox_to_anchor": (1, 1), "ncols": 8, "borderaxespad": 0}
 _WIDTH_INCHES, _WIDTH_CHARACTERS = 9, 105  # the same width, in tick labels of 8 points
 _LINE_INCHES, _POINTS = 0.22, 72
+_HINTING = 1.06  # letters snapped to pixels take up to this much more room
 _TIE = "\N{NO-BREAK SPACE}"
 _CAVEAT_BOX = {"facecolor": "#fff4d6", "edgecolor": "#d9a400", "boxstyle": "square,pad=0.35"}
 _SMALL = 2.0  # inches: a lower plot leaves the name of its time axis to the one above
@@ -123,7 +124,7 @@ def _wrapped(text: str, inches: float, size: int, weight: str = "normal") -> str
         lines = textwrap.wrap(text, characters, break_on_hyphens=False)
         with warnings.catch_warnings(action="ignore"):  # drawing reports any missing letter
             sizes = [text_to_path.get_text_width_height_descent(x, font, False) for x in lines]
-        excess = max((size[0] for size in sizes), default=0) / (inches * _POINTS)
+        excess = _HINTING * max((size[0] for size in sizes), default=0) / (inches * _POINTS)
         if excess <= 1 or characters == 1:
             return "\n".join(lines).replace(_TIE, " ")
         characters = max(int(max(map(len, lines)) / excess), 1)
@@ -196,7 +197,7 @@ def _draw_histogram(axes: Any, null: Histogram) -> None:
 def _draw_rates(axes: Any, rates: Rates) -> None:
     x, line = rates.places, "-"
     if isinstance(x[0], str):
-        x, line, names = range(len(x)), "", [shortened(name, 40) for name in x]
+        x, line, names = range(len(x)), "", [shortened(name, 40) for name in rates.places]
         axes.set_xticks(x, names, rotation=30, ha="right", **_AS_TEXT)
     axes.errorbar(x, rates.values, rates.errors, fmt="." + line, label=shortened(rates.label, 40))
     axes.update_datalim([(x[0], 0)])

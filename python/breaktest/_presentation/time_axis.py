@@ -94,7 +94,7 @@ class TimeAxis:
                 ]
                 return self._place(rows), texts
         rows = np.arange(0, n, -(-n // count)) if self._places is None else np.array([0, n - 1])
-        return self._place(rows), list(map(self._text, rows))
+        return self._place(rows), list(map(self._text, rows.tolist()))
 
     def _text(self, row: int) -> str:
         return shortened(self._periods.text(row), _LONGEST_LABEL)
