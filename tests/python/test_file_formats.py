@@ -78,6 +78,7 @@ def patched(archive, offset, value):
         (b'{"error": "no such series"}', "no table"),
         (b'{"a":' * 60 + b"1" + b"}" * 60, "no table"),
         (b'{"dataSets": [], "structure": {}}', "as CSV"),
+        (b"[[]]", "no table"),
         (b'[["a","b"],[1,2],[3]]', "differ in length"),
         (b'[{"a":"\\ud800"}]', "no character"),
         (b"<stata_dta><header>", "Stata file is damaged"),

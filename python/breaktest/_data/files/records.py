@@ -106,6 +106,7 @@ def _are_rows(value: Any) -> bool:
     return (
         isinstance(value, list)
         and set(map(type, value)) == {list}
+        and any(value)
         and _is_flat(chain.from_iterable(value))
     )
 
