@@ -30,12 +30,18 @@ class Unpacker:
     """Counts the bytes that really come out of a file and of the archives within it."""
 
     def __init__(self, packed_size: int) -> None:
-        self._limit = min(source.MAX_BYTES, max(ALWAYS_ALLOWED, MAX_RATIO * packed_size))
+        self._limit = _limit(packed_size)
         self._bytes = self._files = 0
 
     def gunzip(self, data: bytes) -> bytes:
+        packed = io.BytesIO(data)
+
+        def opener() -> Any:
+            packed.seek(0)
+            return gzip.GzipFile(fileobj=packed)
+
         with _reporting_damage():
-            return self._read([lambda: gzip.GzipFile(fileobj=io.BytesIO(data))])[0]
+            return self._read([opener], packed)[0]
 
     def zip_paths(self, data: bytes) -> list[str]:
         with _reporting_damage():
@@ -43,17 +49,17 @@ class Unpacker:
 
     def unzip(self, data: bytes, is_wanted: Callable[[str], bool]) -> list[tuple[str, bytes]]:
         with _reporting_damage():
-            archive = ZipFile(io.BytesIO(data))
+            archive = ZipFile(packed := io.BytesIO(data))
             entries = [entry for entry in archive.infolist() if is_wanted(entry.filename)]
-            contents = self._read(self._openers(archive, entries))
+            contents = self._read(self._openers(archive, entries), packed)
         return [(entry.filename, content) for entry, content in zip(entries, contents, strict=True)]
 
     def measure_zip(self, data: bytes) -> None:
         """For a workbook, whose parts another library unpacks."""
         with _reporting_damage():
-            archive = ZipFile(io.BytesIO(data))
+            archive = ZipFile(packed := io.BytesIO(data))
             for opener in self._openers(archive, archive.infolist()):
-                for _ in self._pieces(opener):
+                for _ in self._pieces(opener, packed):
                     pass
 
     def _openers(self, archive: ZipFile, entries: list[ZipInfo]) -> list[Callable[[], Any]]:
@@ -63,34 +69,41 @@ class Unpacker:
                 f"The archive is above the limit of {MAX_FILES:,} files. "
                 "Unpack it, and give the table itself."
             )
-        self._check(self._bytes + sum(entry.file_size for entry in entries))
+        _check(self._bytes + sum(entry.file_size for entry in entries), self._limit)
         return [partial(_open_entry, archive, entry) for entry in entries]
 
-    def _read(self, openers: list[Callable[[], Any]]) -> list[bytes]:
+    def _read(self, openers: list[Callable[[], Any]], packed: io.BytesIO) -> list[bytes]:
         """Large contents are measured first and unpacked again, so a refusal holds little."""
         kept: list[list[bytes]] = []
         for opener in openers:
             kept.append([])
-            for piece in self._pieces(opener):
+            for piece in self._pieces(opener, packed):
                 if self._bytes <= _KEPT_UNMEASURED:
                     kept[-1].append(piece)
         if self._bytes <= _KEPT_UNMEASURED:
             return [b"".join(pieces) for pieces in kept]
         return [opener().read() for opener in openers]
 
-    def _pieces(self, opener: Callable[[], Any]) -> Iterator[bytes]:
+    def _pieces(self, opener: Callable[[], Any], packed: io.BytesIO) -> Iterator[bytes]:
         with opener() as stream:
+            start, before = packed.tell(), self._bytes
             while piece := stream.read(_PIECE):
                 self._bytes += len(piece)
-                self._check(self._bytes)
+                _check(self._bytes, self._limit)
+                _check(self._bytes - before, _limit(packed.tell() - start))  # stops a bomb early
                 yield piece
 
-    def _check(self, size: int) -> None:
-        if size > self._limit:
-            raise InputError(
-                f"The file unpacks past the limit of {self._limit:,} bytes for an archive of its "
-                "size. If you trust it, unpack it and give the table itself, or export a part."
-            )
+
+def _limit(packed_size: int) -> int:
+    return min(source.MAX_BYTES, max(ALWAYS_ALLOWED, MAX_RATIO * packed_size))
+
+
+def _check(size: int, limit: int) -> None:
+    if size > limit:
+        raise InputError(
+            f"The file unpacks past the limit of {limit:,} bytes for data of its packed size. "
+            "If you trust it, unpack it and give the table itself, or export a part."
+        )
 
 
 def _open_entry(archive: ZipFile, entry: ZipInfo) -> Any:
