@@ -19,9 +19,8 @@ SCALING: list[tuple[str, tuple[int, ...], str]] = []
 
 def read_and_reshape(path: Path) -> np.ndarray:
     """All that the command does before it tests, finding the columns included."""
-    frame, columns = load(
-        str(path), {}, True, dict.fromkeys(["unit", "time", "value", "time_axis"])
-    )
+    given = {"command": "short-panel", **dict.fromkeys(["unit", "time", "value", "time_axis"])}
+    frame, columns, _ = load(str(path), {}, True, given)
     return read_panel(frame, **columns).values
 
 
@@ -45,5 +44,5 @@ def races() -> Iterator[Race]:
             partial(read_and_reshape, path),
             "Polars' read and pivot",
             lambda: pl.read_csv(path).pivot("year", index="firm"),
-            1 / 3,
+            1 / 2,
         )

@@ -124,8 +124,32 @@ FILES = {
         [(PLAIN, [2, 5, 6])],
     ),
     "a year written once": (
-        ",,Index,Rate\n,,2020=100,in (%)\n2001,Januar,5,1\n,Februar,6,2\n2002,Januar,7,1\n,Februar,8,3",
+        ",,Index,Rate\n,,2020=100,in (%)\n2001,Januar,5,1\n,Februar,6,2\n"
+        "2002,Januar,7,1\n,Februar,8,3",
         [([None, None, "Index", "Rate"], [3, 4, 5, 6])],
+    ),
+    "words for missing values": (
+        "day,a,b\n2020-01-01,closed,closed\n2020-01-02,1,2\n2020-01-03,5,4\n2020-01-06,shut,shut",
+        [(["day", "a", "b"], [2, 3, 4, 5])],
+    ),
+    "words for missing values, wide": (
+        "Growth,2001,2002,2003\nA,k. W.,k. W.,k. W.\nB,1,5,2\nC,k. W.,4,2\nD,3,k. W.,1\nE,1,7,2\n"
+        "F,k. W.,k. W.,k. W.\n\n©Fund",
+        [(["Growth", "2001", "2002", "2003"], [2, 3, 4, 5, 6, 7])],
+    ),
+    "numbered footnotes": (
+        "Prices 1 2\n\nGeography,Canada,,\nProducts,January 2020,February 2020,March 2020\n"
+        ",2002=100,,\nAll,136.8,137.4,136.6\nFood 3,153,153.2,152.8\n\nFootnotes:\n1,Not adjusted.\n"
+        "2,Revised.\n3,Without drink.\n4,Unused.",
+        [(["Products", "January 2020", "February 2020", "March 2020"], [6, 7])],
+    ),
+    "years merged over months, one row": (
+        "Tabelle: 1\n,,2020,,2021\n,,Januar,Februar,Januar\nBIP,EUR,1.5,2.5,3.5\n_____\nStand: heute",
+        [([None, None, "2020 Januar", "2020 Februar", "2021 Januar"], [4])],
+    ),
+    "values that look like years": (
+        "firm,a,b,c\nA,2001,2002,2003\nB,1500,20,1\nC,5,7,1",
+        [(["firm", "a", "b", "c"], [2, 3, 4])],
     ),
     "descriptions alone": ("Code,Note\nAB,Some words\nCD,More words", []),
 }

@@ -23,7 +23,7 @@ def is_aligned(lines: list[str]) -> bool:
     """Whether the later lines, past any titles, are values with only spaces between them."""
 
     def is_spaced(line: str) -> bool:
-        if re.search(r'[\t;|"]|, | ,\D', line) or not _is_data(line):
+        if " " not in line or re.search(r'[\t;|"]|, | ,\D', line) or not _is_data(line):
             return False
         return "  " in line or not re.search(r",|^\W?\d{1,3}( \d{3})+(\.\d+)?$", line)
 

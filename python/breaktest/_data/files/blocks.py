@@ -7,7 +7,16 @@ import polars as pl
 
 from breaktest._base.types import Flags
 
-from .kinds import Row, count_filled, is_comment, is_period, kind_of, lists_periods
+from .kinds import (
+    Row,
+    count_filled,
+    is_comment,
+    is_note,
+    is_period,
+    kind_of,
+    lists_periods,
+    text_of,
+)
 
 _MOST_GAPS = 5000  # beyond this, rows without figures are a habit of one table
 _REACH = 200  # rows of titles and headers between two tables
@@ -98,6 +107,10 @@ class _Splitter:
             self.blocks.append(Block(start + (parts or headers)[0]))
         elif titles and titles[-1] == len(gap) - 1 and self._restarts(start, row):
             self.blocks.append(Block(run - 1, is_section=True))
+        elif blanks and is_note(text_of(gap[-1])) and "number" not in map(kind_of, row[1:]):
+            if is_period(row[0]) or len(row) == 1:
+                return
+            self.blocks.append(Block(start + blanks[0]))  # numbered footnotes
         else:
             return
         self._open(run)

@@ -9,6 +9,7 @@ from contextlib import suppress
 from itertools import islice, pairwise
 from typing import Any, NamedTuple
 
+import numpy as np
 import polars as pl
 
 from breaktest._base.errors import InputError
@@ -19,6 +20,7 @@ from .source import check_cells
 _DELIMITERS = "\t;|,"
 _QUOTED = re.compile(r'(?m)^"[^"\n]*" +[-\d"]|\d +"[^"\n]*" +[-\d"]')
 _SAMPLE_BYTES = 500_000
+_TOP_LINES = 1000
 
 
 class Grid(NamedTuple):
@@ -32,7 +34,10 @@ def from_rows(rows: Sequence[Sequence[str]]) -> pl.DataFrame:
     width = max(map(len, rows), default=0)
     check_cells(len(rows), width)
     return pl.DataFrame(
-        {str(j): [row[j] if j < len(row) else None for row in rows] for j in range(width)},
+        {
+            str(j): [(row[j].strip() or None) if j < len(row) else None for row in rows]
+            for j in range(width)
+        },
         schema={str(j): pl.String for j in range(width)},
     )
 
@@ -55,8 +60,8 @@ def _sample_widths(sample: str, delimiter: str) -> list[int]:
 
 def find_delimiter(sample: str) -> str:
     """The first that splits most lines alike. Commas come last: they also occur inside numbers."""
-    sample = re.sub(r"(?m)^#[^\w\r\n][^\r\n]*|^#$", "", sample[:100_000])
-    lines = [line.strip() for line in sample.splitlines() if line.strip()][:300]
+    sample = re.sub(r"(?m)^#[^\w\r\n][^\r\n]*|^#$", "", sample)
+    lines = list(islice(filter(None, map(str.strip, sample.splitlines())), 300))
     numbers = [bool(re.fullmatch(r"[-−(]?\d[\d.]*(,\d+)*\)?%?", line)) for line in lines]
     if any(numbers) and 0 < (first := numbers.index(True)) < len(lines) - 2:
         if "," not in lines[first - 1] and sum(numbers) > 0.8 * (len(lines) - first):
@@ -86,9 +91,11 @@ def text_grid(data: bytes, delimiter: str | None) -> Grid:
     if declared := re.match(rb'"?sep=([\t -~])"?[^\r\n]*(?=[\r\n])', data):
         delimiter, data = delimiter or declared[1].decode(), data[declared.end() :]
     sample = data[:_SAMPLE_BYTES].decode(errors="ignore")
-    delimiter = delimiter or find_delimiter(sample)
-    width = max(_sample_widths(sample, delimiter), default=1)
-    line_count = data.count(b"\n") + (not data.endswith(b"\n"))
+    top = "\n".join(sample.split("\n", _TOP_LINES)[:_TOP_LINES])
+    delimiter = delimiter or find_delimiter(top)
+    width = max(_sample_widths(top, delimiter), default=1)
+    line_count = int(np.count_nonzero(np.frombuffer(data, np.uint8) == 10))
+    line_count += not data.endswith(b"\n")
     check_cells(line_count, width)
     if (
         delimiter == " "
@@ -106,6 +113,7 @@ def text_grid(data: bytes, delimiter: str | None) -> Grid:
             schema = {str(j): pl.String for j in range(width)}
             cells = pl.read_csv(data, has_header=False, separator=delimiter, schema=schema)
             if len(cells) == line_count:
+                cells = _stripped(cells) if _may_be_padded(data, delimiter) else cells
                 return Grid(cells, delimiter, pl.int_range(1, line_count + 1, eager=True))
     rows: list[list[str]] = []
     lines = [1]
@@ -120,6 +128,15 @@ def text_grid(data: bytes, delimiter: str | None) -> Grid:
         if following - line > 1 and any(_holds_rows(cell, delimiter) for cell in row):
             raise _open_quote(line)
     return Grid(from_rows(rows), delimiter, pl.Series(lines[:-1], dtype=pl.Int64))
+
+
+def _may_be_padded(data: bytes, delimiter: str) -> bool:
+    marks = {b" ", b"\t", b'"'} - {delimiter.encode()}
+    return not data.isascii() or any(mark in data for mark in marks)
+
+
+def _stripped(cells: pl.DataFrame) -> pl.DataFrame:
+    return cells.select(pl.all().str.strip_chars()).select(pl.when(pl.all() != "").then(pl.all()))
 
 
 def _holds_rows(cell: str, delimiter: str) -> bool:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from breaktest._data.periods import TIME_NAMES
 
-from .kinds import Pattern, Row, count_filled, is_comment, is_note, kind_of, lists_periods
+from .kinds import Pattern, Row, count_filled, is_comment, is_note, kind_of, lists_periods, text_of
 
 _MOST_HEADER_ROWS = 4
 
@@ -32,7 +32,7 @@ def find_header(top: Sequence[Row], joined: Sequence[bool], pattern: Pattern) ->
     start = max(start, best + 1)
     if start < len(top) - 1 and top[start][0] is None and not _are_distinct(top[best], pattern):
         start += lists_periods(top[best])  # the numbers of months, under their years
-    while start < len(top) - 1 and top[start][0] is None and not pattern.matches(top[start]):
+    while start < len(top) - 1 and top[start][0] is None and not any(pattern.matches(top[start])):
         if any(top[start][j] for j in pattern.labels):
             break
         start += 1  # units
@@ -64,7 +64,7 @@ def _first_values(top: Sequence[Row], pattern: Pattern) -> int | None:
                 i -= 1
             return i
     last = [i for i, row in enumerate(top) if fits(row) and pattern.matches(row)]
-    return last[0] if last else None
+    return next((i for i in last if top[i][0]), last[0] if last else None)
 
 
 def _is_time_name(cell: str | None) -> bool:
@@ -96,7 +96,8 @@ def _best_row(
     best = max(wide, key=lambda i: (merit(i), min(filled[i], width), i), default=None)
     is_short = best is None or filled[best] < width - 1
     if lists_periods(top[start]) and 0 not in pattern.kinds and top[start + 1 :]:
-        if is_short or not (lists_periods(top[best or 0]) or lists_periods(top[start + 1])):
+        is_named = best == start - 1 and _are_distinct(top[start - 1], pattern)
+        if is_short or not (is_named or any(map(lists_periods, (top[best or 0], top[start + 1])))):
             return start
     if is_short and pattern.heads(top[start]) and (best is None or merit(best) < merit(start)):
         return start
@@ -115,6 +116,7 @@ def _best_row(
     named = [i for i in worded if _is_time_name(top[i][0])]
     row = top[best]
     is_plain = not is_note(row[0] or "") and all(kind_of(row[j]) == "text" for j in pattern.values)
+    is_plain &= not re.search(r"\d[-./]\d\d[-./]\d", text_of(row))  # such as a date of release
     if not pattern.dated or (row[0] and best == start - 1 and is_plain):
         return best
     # Rows such as title, code, unit and release date describe each series; the first names it.

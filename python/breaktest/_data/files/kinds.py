@@ -19,11 +19,11 @@ _PROBES = 60  # columns that decide what a row is
 _SAMPLE = 30  # rows that decide what a column is
 # A number with a bound before it or a flag after it: <1, 44440 p, 3.2*, 7.1 (e).
 _MARKED = re.compile(r"[<>≤≥~]?=? ?(.*?\d)( ?[*#†]+| [a-z]{1,3}| [A-Z]| ?[(\[]\w{1,3}[)\]])?")
-_NO_VALUE = re.compile(r"[*.:/_#x-]+|: ?[a-z]{1,3}|[(\[][a-zA-Z][)\]]")
+_NO_VALUE = re.compile(r"[*.:/_#x-]+|: ?[a-z]{1,3}|[(\[][a-zA-Z][)\]]|N[DP]|[Nn]o data")
 _DRESSED_YEAR = re.compile(rf"{YEAR}( ?\[\w+\]|[-/]\d\d| ?JJ00)|(FY|YR) ?{YEAR}")
 _FIGURE = r"^[^\pL\d]{0,4}([A-Z]{0,3}\W{1,3})?\d[\d\W]*([eE][-+]?\d+)?(\s?\pL{1,3})?\W*$"
 _NOTE = re.compile(
-    r"^[^\w\"'(]|^\(?\w\)|:(\s|$)|://|©|^(\S+\s+){8}|^(\S+\s+){3,}\S+\.$|^(sources?|(foot)?notes?"
+    r"^[^\w\"'(]|^__|^\(?\w\)|:(\s|$)|://|©|^(\S+\s+){8}|^(\S+\s+){3,}\S+\.$|^(sources?|(foot)?notes?"
     r"|quellen?|fuentes?|notas?|fonte|bron|copyright|legende?|special values?)\b",
     re.IGNORECASE,
 )
@@ -106,16 +106,20 @@ class Pattern:
         self.dated = False
         """Whether the first column holds periods."""
         self._answers: dict[int, set[str]] = {}
+        self._words: set[str] = set()  # among the values, where they stand for a missing one
         for j in filled[:_PROBES]:
             column = sample[:, j].to_list()
             kinds = Counter(filter(None, map(kind_of, column)))
             if kinds and 2 * kinds["text"] <= kinds.total():
                 self.kinds[j] = "time" if kinds["time"] > kinds["number"] else "number"
+                self._words.update(cell for cell in column if kind_of(cell) == "text")
                 self.dated |= j == 0 and 2 * sum(map(is_period, column)) > kinds.total()
             elif answers := read_answers(filter(None, column)):
                 self._answers[j] = set(answers)
             elif not self.kinds and 2 * kinds["text"] > len(column):
                 self.labels.append(j)
+        words = Counter(cell for row in sample.rows() for cell in row if cell in self._words)
+        self._words = {word for word, count in words.items() if count > 1}
         # Where there are no numbers or times, columns of yes and no mark out the table.
         self.kinds = self.kinds or dict.fromkeys(self._answers, "answer")
         self.values = [j for j in self.kinds if j or not self.dated]
@@ -135,6 +139,8 @@ class Pattern:
     def fits(self, row: Row) -> bool:
         if is_comment(row) and not (self.labels and all(row[j] for j in self.kinds)):
             return False
+        if self.dated and is_period(row[0]) and len({row[j] for j in self.values} - {None}) == 1:
+            return True  # a period, and one word for all that is missing
         if found := self.matches(row):
             return 2 * sum(found) >= len(found)
         # Missing values alone, unless the row lacks its label too.
@@ -142,7 +148,9 @@ class Pattern:
 
     def is_valueless(self, row: Row) -> bool:
         """Whether a row has the labels of a row of data, and no value."""
-        if not self.labels or is_comment(row) or any(kind_of(row[j]) for j in self.kinds):
+        if not self.labels or is_comment(row):
+            return False
+        if any(kind_of(row[j]) and row[j] not in self._words for j in self.kinds):
             return False
         labels = [cell for j in self.labels if (cell := row[j])]
         if len(labels) > 2:

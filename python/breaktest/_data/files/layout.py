@@ -61,7 +61,11 @@ class _Rows:
 
 
 def find_tables(grid: pl.DataFrame, lines: pl.Series | None = None) -> list[Found]:
-    """The tables in their order; none for text without numbers. `lines` numbers the grid's rows."""
+    """The tables in their order; none for text without numbers.
+
+    `grid` is as `cells` makes it: stripped text, and null for an empty cell.
+    `lines` numbers its rows.
+    """
     rows = _without_blanks(grid, lines)
     blocks = find_blocks(rows.cells, rows.figures, rows.after_blank)
     tables: list[Found] = []
@@ -98,7 +102,7 @@ def find_table(cells: pl.DataFrame, notes: list[str]) -> tuple[list[str | None],
 
 
 def _without_blanks(grid: pl.DataFrame, lines: pl.Series | None) -> _Rows:
-    columns = [column for column in map(_stripped, grid) if column.null_count() < len(column)]
+    columns = [column for column in grid if column.null_count() < len(column)]
     if not columns:
         raise InputError("The file is empty. Check the path, or the export that made it.")
     cells, after_blank = pl.DataFrame(columns), np.zeros(len(grid), bool)
@@ -108,12 +112,6 @@ def _without_blanks(grid: pl.DataFrame, lines: pl.Series | None) -> _Rows:
         after_blank = np.diff(filled.arg_true().to_numpy().astype(int), prepend=-1) > 1
         cells, lines = cells.filter(filled), lines.filter(filled)
     return _Rows(cells, lines, rows_with_figures(cells), after_blank)
-
-
-def _stripped(column: pl.Series) -> pl.Series:
-    column = column.str.strip_chars()
-    empty = column == ""
-    return column.set(empty, None) if empty.any() else column  # type: ignore[arg-type]
 
 
 def _skipped(rows: Sequence[Row], place: str) -> list[str]:
@@ -168,8 +166,10 @@ def _end_of_data(rows: _Rows, pattern: Pattern) -> int:
     def fits(i: int) -> bool:
         row = cells.row(i)
         label, matches = row[0] or "", pattern.matches(row)
-        if (pattern.labels or pattern.dated) and not matches and not re.search(r"\w", label):
+        if (pattern.labels or pattern.dated) and not matches and not re.search(r"[^\W_]", label):
             return False  # a legend's symbol
+        if pattern.dated and len(row) > 1 and count_filled(row) == 1 and not is_period(label):
+            return False
         if kind_of(label) == "text" and is_note(label) and (pattern.dated or not all(matches)):
             return False
         return pattern.fits(row)
@@ -224,13 +224,12 @@ def _is_remark(table: Found, is_last: bool) -> bool:
     body = table.body
     if body.is_empty():
         return True
-    if is_period(body[0, 0]) and len(body) > 1:
+    if (is_period(body[0, 0]) and len(body) > 1) or any("a total" in n for n in table.notes):
         return False
     numbers = [sum(kind_of(cell) == "number" for cell in row) for row in body.head(50).rows()]
     if not any(table.names):
         return len(body) < 50 and max(numbers) < 3 and (is_last or kind_of(body[0, 0]) == "text")
-    has_total = any("a total" in note for note in table.notes)
-    return sum(map(bool, numbers)) < 3 and max(numbers) < 3 and not has_total
+    return sum(map(bool, numbers)) < (2 if table.title else 3) and max(numbers) < 3
 
 
 def _sections(table: Found, rows: _Rows, sections: list[Block]) -> Iterator[Found]:
@@ -327,6 +326,15 @@ def _match_names(
     return [name and re.sub(r"(?<=\d)e0$", "", " ".join(name.split())) for name in names], body
 
 
+def _may_hold_totals(column: pl.Series, body: pl.DataFrame) -> bool:
+    """Two quick looks that spare most long columns a search."""
+    if column.null_count() == len(column):
+        return False
+    if kind_of(first := column[0]) == "text" and not is_total(first):
+        return any(each.has_nulls() for each in body[:, :3])
+    return not column.is_between(pl.lit("-"), pl.lit(":")).all()  # all start like numbers
+
+
 def without_totals(body: pl.DataFrame, notes: list[str]) -> pl.DataFrame:
     """Totals that stand among numbers or times, or beside an empty label, would spoil their column.
 
@@ -334,6 +342,8 @@ def without_totals(body: pl.DataFrame, notes: list[str]) -> pl.DataFrame:
     """
     for name in body.columns[:3]:
         column = body[name]
+        if not _may_hold_totals(column, body):
+            continue
         likely = column.str.contains_any(TOTAL_STEMS, ascii_case_insensitive=True)
         words = [word for word in column.filter(likely).unique() if is_total(word)]
         if not words:
