@@ -115,3 +115,11 @@ def test_units_that_went_the_other_way_are_counted():
     fell = sum(size < 0 for size in found.breaks[0].unit_sizes)
     assert fell > 0
     assert f"{60 - fell} rose and {fell} fell" in " ".join(found.summary().split())
+
+
+def test_empty_ends_and_idle_clock_times_are_left_off():
+    months = pd.date_range("2000-01-01 07:00", periods=120, freq="MS", tz="UTC")
+    series = pd.Series(np.r_[np.full(30, np.nan), STEP, np.full(10, np.nan)], months)
+    figure = draw(bt.detect(series, **QUICK)._chart())
+    assert figure.axes[0].get_xlim() == (29.5, 109.5)
+    assert figure.get_suptitle().startswith("Break found between 2006-08-01 and 2006-09-01:")

@@ -4,7 +4,6 @@ import io
 import textwrap
 import warnings
 from collections.abc import Callable
-from functools import cache
 from typing import Any
 
 import matplotlib
@@ -14,11 +13,12 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 from matplotlib.ticker import FuncFormatter
 
+from breaktest._data.labels import Labels
 from breaktest._numerics import core
 
 from .chart import MOST_DATES, Chart, Curve, Histogram, Level, MarkedDate, Plot, Rates, Role
 from .thinning import line_points, lone_points
-from .time_axis import TimeAxis
+from .time_axis import TimeAxis, rows_with_data
 from .wording import number_text, shortened
 
 # Names from the data are never formulas, whatever dollar signs they hold.
@@ -60,14 +60,15 @@ def draw(chart: Chart, new_figure: Callable[..., Figure] = Figure) -> Figure:
     if caveat:
         figure.get_layout_engine().set(h_pad=0.09)  # type: ignore[union-attr, call-arg]
         figure.supxlabel(caveat, x=0.015, ha="left", fontsize=9, bbox=_CAVEAT_BOX, **_AS_TEXT)
-    time_axis = cache(TimeAxis)  # plots share their periods, which may be millions
+    times: dict[Labels | None, TimeAxis] = {}  # plots that share periods share the first one's axis
     grid = figure.add_gridspec(len(rows), height_ratios=heights)
     for i, row in enumerate(rows):
         cells = grid[i].subgridspec(1, len(row))
         for j, plot in enumerate(row):
             axes = figure.add_subplot(cells[j], xscale=plot.scale, yscale=plot.scale)
-            time = None if plot.periods is None else time_axis(plot.periods)
-            _draw_plot(axes, plot, time, 1 / len(row))
+            if plot.periods is not None and plot.periods not in times:
+                times[plot.periods] = TimeAxis(plot.periods, rows_with_data(plot))
+            _draw_plot(axes, plot, times.get(plot.periods), 1 / len(row))
     return figure
 
 
@@ -93,7 +94,7 @@ def _draw_plot(axes: Any, plot: Plot, time: TimeAxis | None, share: float) -> No
     x_label, width = plot.x_label, _WIDTH_INCHES * share - 0.8
     if time is not None:
         axes.set_xticks(*time.ticks(int(_WIDTH_CHARACTERS * share)), **_AS_TEXT)
-        axes.set_xlim(-0.5, time.end + 0.5)
+        axes.set_xlim(time.start - 0.5, time.end + 0.5)
         x_label = x_label or time.title * (plot.height >= _SMALL)
     if plot.scale == "log":
         for axis in axes.xaxis, axes.yaxis:

@@ -9,7 +9,7 @@ from breaktest._data.calendar import Calendar, read_calendar
 from breaktest._data.labels import Labels, classes
 from breaktest._data.periods import Timeline, read_timeline
 
-from .chart import Curve, Mark, MarkedDate
+from .chart import Curve, Mark, MarkedDate, Plot
 from .thinning import SLIVERS
 from .ticks import round_dates, round_numbers, tick_count
 from .wording import is_placeholder, shortened
@@ -21,7 +21,9 @@ _LONGEST_LABEL = 20
 class TimeAxis:
     """Evenly spaced periods stand at 0, 1, 2 and so on; others at their time, in usual steps."""
 
-    def __init__(self, periods: Labels) -> None:
+    def __init__(self, periods: Labels, shown: tuple[int, int] | None = None) -> None:
+        """`shown` has the first and the last row on the axis."""
+        self._first, self._last = shown or (0, len(periods) - 1)
         self._periods = periods
         self._times, self._per_year = _read_times(periods)
         calendar = Calendar()
@@ -32,10 +34,10 @@ class TimeAxis:
             if calendar.slots is not None:
                 self._gaps = np.flatnonzero(np.diff(calendar.slots) > _LONGEST_HOLIDAY + 1)
             self._places = (self._times - self._times[0]) / np.timedelta64(1, "D")
-        self.end = float(self._place(len(periods) - 1))
+        self.start, self.end = float(self._place(self._first)), float(self._place(self._last))
         if len(self._gaps) > SLIVERS:  # most are then too narrow to show
             widths = self._places[self._gaps + 1] - self._places[self._gaps]
-            self._gaps = self._gaps[widths > self.end / SLIVERS]
+            self._gaps = self._gaps[widths > (self.end - self.start) / SLIVERS]
 
     @property
     def title(self) -> str:
@@ -43,7 +45,7 @@ class TimeAxis:
             return str(self._periods.name)
         if self._periods.are_positions:
             return "observation"
-        return "date" if self._are_dates else "period"
+        return "date" if self._are_dates else "year" if self._per_year == 1 else "period"
 
     @property
     def _are_dates(self) -> bool:
@@ -74,15 +76,16 @@ class TimeAxis:
     def ticks(self, room: int) -> tuple[Any, list[str]]:
         """Their places and text. `room` is the axis's length in characters."""
         periods, times, n = self._periods, self._times, len(self._periods)
+        first, last = self._first, self._last
         if self._are_dates:
-            ticks, texts = round_dates(times, room, self._per_year)
+            ticks, texts = round_dates(times[first : last + 1], room, self._per_year)
             if len(ticks) > 1:
                 return self._place(_rows_at(times, ticks)), texts
         count = tick_count(room, max(len(self._text(row)) for row in (0, n // 2, n - 1)))
         if times is not None and not self._are_dates:
             are_whole = all(float(times[row]).is_integer() for row in (0, min(1, n - 1), n - 1))
             count = count if are_whole else tick_count(room, 7)
-            ticks = round_numbers(float(times[0]), float(times[-1]), count, are_whole)
+            ticks = round_numbers(float(times[first]), float(times[last]), count, are_whole)
             rows = ticks - times[0] if isinstance(times, range) else _rows_at(times, ticks)
             if len(ticks) > 1:
                 # Labels such as "Week 10" keep their words.
@@ -93,11 +96,21 @@ class TimeAxis:
                     for row, tick in zip(rows, ticks, strict=True)
                 ]
                 return self._place(rows), texts
-        rows = np.arange(0, n, -(-n // count)) if self._places is None else np.array([0, n - 1])
+        rows = np.arange(first, last + 1, (last - first) // count + 1)
+        rows = rows if self._places is None else np.array([first, last])
         return self._place(rows), list(map(self._text, rows.tolist()))
 
     def _text(self, row: int) -> str:
         return shortened(self._periods.text(row), _LONGEST_LABEL)
+
+
+def rows_with_data(plot: Plot) -> tuple[int, int] | None:
+    """The first and the last: files often begin with decades of empty periods."""
+    for mark in plot.marks:
+        if isinstance(mark, Curve) and mark.role == "data" and mark.positions is None:
+            if (present := ~np.isnan(mark.values)).sum() > 1:
+                return int(present.argmax()), len(present) - 1 - int(present[::-1].argmax())
+    return None
 
 
 def _rows_at(times: Any, ticks: Any) -> Any:

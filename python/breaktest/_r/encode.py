@@ -66,9 +66,9 @@ def _report(report: Report) -> dict[str, Any]:
 
 
 def words_of(report: Report, document: Document) -> dict[str, str]:
-    headline, caveat = report._headline()
+    heading = report._titled()
     words = {"title": document.title, "verdict": document.verdict, "summary": document.text()}
-    return words | {"headline": headline, "caveat": in_r_terms(caveat)}
+    return words | {"headline": heading.title, "caveat": in_r_terms(heading.caveat)}
 
 
 def _breaks(breaks: Sequence[Break]) -> dict[str, Any]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from breaktest._base.errors import count_of
 from breaktest._base.types import Floats
+from breaktest._data.labels import Labels
 from breaktest._presentation.chart import Chart
 from breaktest._presentation.document import Document, Listing
 from breaktest._presentation.wording import interval_text, pvalue_text, span_text
@@ -118,6 +119,9 @@ class Detection(Report):
             f"At that point {self._change_text(top)}, but a trend or drift fits about as "
             f"well. If you know that the {self._SUBJECT} has neither, set the background option.",
         )
+
+    def _period_labels(self) -> Labels:
+        return self._context.periods
 
     def _headline(self) -> tuple[str, str]:
         verdict, more = self._sentences()

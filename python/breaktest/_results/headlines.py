@@ -1,14 +1,16 @@
 """The title of a figure: the verdict, the dates and the p-value."""
 
+import re
 from collections.abc import Sequence
 
-from breaktest._data.labels import label_text
+from breaktest._data.labels import Labels, label_text
 from breaktest._presentation.wording import pvalue_text
 
 from .parts import Break
 from .summary import break_text
 
 _MOST_DATES = 6  # about a line of the title
+_DAY_AND_CLOCK = re.compile(r"(\d{4}-\d\d-\d\d)[ T]\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:\d\d)?")
 
 
 def dates_text(breaks: Sequence[Break]) -> str:
@@ -24,6 +26,12 @@ def found_text(breaks: Sequence[Break]) -> str:
     if len(breaks) > 1:
         return f"{len(breaks):,} breaks found, {dates_text(breaks)}"
     return f"Break found {dates_text(breaks)}" if breaks else "No break found"
+
+
+def without_clock(text: str, periods: Labels) -> str:
+    """The time of day says nothing about periods that are days or more apart."""
+    days = [periods.text(row)[:10] for row in range(min(len(periods), 1000))]
+    return _DAY_AND_CLOCK.sub(r"\1", text) if len(set(days)) == len(days) else text
 
 
 def p_text(pvalue: float) -> str:

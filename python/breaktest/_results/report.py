@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from breaktest._base.errors import import_extra
-from breaktest._data.labels import label_text
+from breaktest._data.labels import Labels, label_text
 from breaktest._presentation.chart import Chart, Plot
 from breaktest._presentation.document import Document, Listing
 
+from .headlines import without_clock
 from .plain import FORMAT_VERSION, to_plain
 
 if TYPE_CHECKING:
@@ -35,8 +36,13 @@ class Report(ABC):
         """The figure's title, and any caveat."""
         return self._document().verdict, ""
 
-    def _titled(self, rows: Sequence[Sequence[Plot]]) -> Chart:
+    def _period_labels(self) -> Labels | None:
+        return None
+
+    def _titled(self, rows: Sequence[Sequence[Plot]] = ()) -> Chart:
         title, caveat = self._headline()
+        if (periods := self._period_labels()) is not None:
+            title, caveat = without_clock(title, periods), without_clock(caveat, periods)
         return Chart(title, rows, caveat)
 
     def _appendices(self) -> list[Listing]:

@@ -7,6 +7,7 @@ from typing import Any
 
 from breaktest._base.errors import count_of
 from breaktest._base.types import Floats, Integers
+from breaktest._data.labels import Labels
 from breaktest._numerics.inference import Decision
 from breaktest._numerics.rivals import Doubt
 from breaktest._presentation.chart import Chart, Histogram, Level, Plot
@@ -127,6 +128,9 @@ class Result(Report):
         if "subsamples" in self.details:
             listings.append(subsample_listing(self.details["subsamples"]))
         return Document(_TITLES[self.test], self._verdict_text(), facts, listings, self.notes)
+
+    def _period_labels(self) -> Labels:
+        return self._view.periods
 
     def _headline(self) -> tuple[str, str]:
         evidence = p_text(self.pvalue)

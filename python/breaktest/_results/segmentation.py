@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from breaktest._base.errors import count_of
+from breaktest._data.labels import Labels
 from breaktest._presentation.chart import Chart
 from breaktest._presentation.document import Document, Listing
 from breaktest._presentation.wording import interval_text, number_text, pvalue_text, span_text
@@ -109,6 +110,9 @@ class Segmentation(Report):
         if pvalues:
             return f"{p_text(max(pvalues))} for the weakest of the {len(pvalues)} tested"
         return "chosen by an information criterion, without a p-value"
+
+    def _period_labels(self) -> Labels:
+        return self._view.periods
 
     def _headline(self) -> tuple[str, str]:
         if self.settings.get("n_breaks") is not None:
