@@ -1,21 +1,40 @@
 """Parses the command line, and restates Python's messages in its terms."""
 
 import argparse
+import json
 import os
 import re
+import shlex
 import sys
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from breaktest._base.errors import InputError, suggest
 
-from .flags import COMMANDS, OUTPUT, READING, SCREEN, SCREEN_OUTPUT, SHARED, Command, Flags, flag
+from .flags import (
+    COMMANDS,
+    OUTPUT,
+    READING,
+    SCREEN,
+    SCREEN_OUTPUT,
+    SELECTING,
+    SHARED,
+    Command,
+    Flags,
+    flag,
+)
 
 _OPTIONS = {
     *READING,
+    *SELECTING,
     *SHARED,
     *(n for c in [*COMMANDS.values(), SCREEN] for n in c.columns | c.options),
 }
+_QUOTED = r'"(?:[^"\\\x00-\x1f]|\\["\\bfnrt]|\\u[0-9a-f]{4})*"'
+_SETTING = re.compile(
+    rf"(?<![\w'])(\w+)=(\{{{_QUOTED}: {_QUOTED}(?:, {_QUOTED}: {_QUOTED})*\}}|\[(?:{_QUOTED})?\]|"
+    r""""[^"]*"|\([^)]*\)|'[^']*'|-?\w+(?:\.\d+)?)?"""
+)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -45,12 +64,28 @@ def _add_command(commands: Any, name: str, command: Command) -> argparse.Argumen
         allow_abbrev=False,
     )
     parser.add_argument(
-        "file", metavar="FILE", nargs="?", help="CSV, TSV, Excel or Parquet; - for standard input"
+        "file",
+        metavar="FILE",
+        nargs="?",
+        help="text, a workbook, Parquet, Stata, SPSS, SAS or JSON, also in zip or gzip; "
+        "- for standard input",
     )
     _add_flags(parser, "columns (found from the file where they are clear)", command.columns)
+    _add_flags(parser, "the rows and values to use", SELECTING)
     _add_flags(parser, "the test", command.options | SHARED | command.shared)
     _add_flags(parser, "reading (found from the file where that is safe)", READING)
     return parser
+
+
+def _with_codes_attached(words: Sequence[str]) -> list[str]:
+    """argparse would take a code such as -9,99 or -- for a flag."""
+    attached: list[str] = []
+    for word in words:
+        if attached[-1:] == ["--na"] and not re.match(r"--[a-z]", word):
+            attached[-1] = f"--na= {word}"  # the space keeps "--" whole, and is stripped later
+        else:
+            attached.append(word)
+    return attached
 
 
 def parse(argv: Sequence[str] | None) -> argparse.Namespace:
@@ -67,7 +102,7 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         _add_flags(_add_command(commands, name, command), "output", OUTPUT)
     _add_flags(_add_command(commands, "screen", SCREEN), "output", SCREEN_OUTPUT)
     commands.add_parser("demo", help="find the breaks in the bundled data")
-    arguments = parser.parse_args(argv)
+    arguments = parser.parse_args(_with_codes_attached(sys.argv[1:] if argv is None else argv))
     if arguments.version:
         from importlib.metadata import version
 
@@ -87,6 +122,10 @@ def _as_flag(found: re.Match[str]) -> str:
     name, value = found[1], found[2] or ""
     if name not in _OPTIONS:
         return found[0]
+    if value.startswith(("{", "[")):
+        given = json.loads(value)
+        words = map("=".join, given.items()) if isinstance(given, dict) else given or ["none"]
+        return " ".join(f"{flag(name)} {shlex.quote(word)}" for word in words)
     if value in ("True", "False"):
         return flag(name if value == "True" else f"no_{name}")
     if value == "None":
@@ -99,9 +138,7 @@ def _as_flag(found: re.Match[str]) -> str:
 
 
 def in_flag_terms(text: str) -> str:
-    text = re.sub(
-        r"""(?<![\w'])(\w+)=("[^"]*"|\([^)]*\)|'[^']*'|-?\w+(?:\.\d+)?)?""", _as_flag, text
-    )
+    text = _SETTING.sub(_as_flag, text)
     text = re.sub(
         r"^(\w+)(?= (must|is) )", lambda m: flag(m[1]) if m[1] in _OPTIONS else m[1], text
     )

@@ -1,14 +1,13 @@
 """Finds the time, unit and value columns where only one choice makes sense."""
 
-import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import polars as pl
 
 from breaktest._base.errors import InputError, first_few
-from breaktest._data.labels import Labels
-from breaktest._data.periods import TIME_NAMES, read_timeline
+from breaktest._data.files.marks import holds_limits
+from breaktest._data.files.spans import periods_in_header, time_columns
 from breaktest._data.spelling import read_answers
 from breaktest._data.table import find_name
 from breaktest._data.totals import is_total
@@ -18,17 +17,20 @@ def _listed(names: Sequence[str]) -> str:
     return first_few(map(repr, names), len(names), 20)
 
 
-def _are_times(labels: Sequence[Any]) -> bool:
-    timeline = read_timeline(Labels.of(labels)) if labels else None
-    return timeline is not None and timeline.is_calendar
-
-
 class Chooser:
     """Hands out the columns of a frame, each at most once."""
 
-    def __init__(self, frame: pl.DataFrame) -> None:
-        self.frame = frame
-        self.free = [name for name in frame.columns if not self._counts_rows(name)]
+    def __init__(
+        self,
+        frame: pl.DataFrame,
+        joined: Mapping[str, list[str]] | None = None,
+        keys: Sequence[str] = (),
+    ) -> None:
+        """`joined` has the periods made of several columns, and `keys` chose the rows."""
+        self.frame, self._joined = frame, list(joined or ())
+        parts = [part for sources in (joined or {}).values() for part in sources]
+        spent = {*self._joined, *parts, *(key for key in keys if frame[key].n_unique() == 1)}
+        self.free = [n for n in frame.columns if n not in spent and not self._counts_rows(n)]
 
     def _counts_rows(self, name: str) -> bool:
         """The unnamed index that pandas and R write."""
@@ -68,7 +70,8 @@ class Chooser:
             if column.dtype != pl.String:
                 return column.dtype.is_numeric() or column.dtype == pl.Boolean
             cells = column.drop_nulls().head(200)
-            return 2 * cells.cast(pl.Float64, strict=False).null_count() < len(cells)
+            others = cells.cast(pl.Float64, strict=False).null_count()
+            return 2 * others < len(cells) or holds_limits(column)
 
         filled = (name for name in self.free if self.frame[name].null_count() < len(self.frame))
         return [name for name in filled if is_numeric(self.frame[name])]
@@ -89,35 +92,14 @@ class Chooser:
         return [name for name in names if not is_remark(self.frame[name])]
 
     def find_time(self) -> str | None:
-        """A name or a date says more than numbers that happen to lie among the years."""
-        named, dated, numbered = [], [], []
-        for name in self.free:
-            column = self.frame[name].drop_nulls()
-            sample = column.head(200).unique().to_list()
-            if TIME_NAMES.fullmatch(name):
-                named.append(name)
-            elif column.dtype.is_temporal() or (column.dtype == pl.String and _are_times(sample)):
-                dated.append(name)
-            elif column.dtype.is_integer() and len(sample) > 1 and _are_times(sample):
-                numbered.append(name)
-        if len(named) == 2 and (joined := self._join_periods(named)):
-            return joined
-        found = named + dated or (numbered if len(self.free) > 1 else [])
+        found = time_columns(self.frame, self.free)
+        if self._joined:
+            # A date beside its own year and month says the same, and a finer one says more.
+            periods = self.frame[self._joined[0]].n_unique()
+            found = [
+                name for name in found if self.frame[name].n_unique() > periods
+            ] or self._joined
         return self.take_only(found, "time", "the time") if found else None
-
-    def _join_periods(self, names: list[str]) -> str | None:
-        """A column of years beside one of months or quarters."""
-        year, part = sorted(names, key=lambda name: name.lower() not in ("year", "yr"))
-        if year.lower() not in ("year", "yr") or part.lower() not in ("month", "quarter", "qtr"):
-            return None
-        mark = "-" if part.lower() == "month" else "Q"
-        text = pl.col(part).cast(pl.String).str.strip_prefix("Q")
-        joined = f"{year} and {part}"
-        self.frame = self.frame.with_columns(
-            (pl.col(year).cast(pl.String) + mark + text.str.zfill(2 - (mark == "Q"))).alias(joined)
-        )
-        self.take_all(names, "time")
-        return joined
 
 
 def choose_series(chooser: Chooser, given: dict[str, Any]) -> dict[str, Any]:
@@ -127,6 +109,8 @@ def choose_series(chooser: Chooser, given: dict[str, Any]) -> dict[str, Any]:
     x = chooser.take_all(given.get("x"), "x")
     value, time = chooser.take(given["value"], "value"), chooser.take(given["time"], "time")
     roles = {name: chooser.take(given.get(name), name) for name in ("weights", "unit")}
+    if not (value or formula or time) and len(periods_in_header(chooser.free)) >= 3:
+        raise InputError("Each row is a series, with its periods in the header.")
     time = time or chooser.find_time()
     if value is None and not formula:
         value = chooser.take_only(chooser.numeric() or chooser.answers(), "value", "the values")
@@ -149,7 +133,7 @@ def choose_panel(chooser: Chooser, given: dict[str, Any]) -> dict[str, Any]:
             "value": values or None,
             "time_axis": given["time_axis"],
         }
-    periods = _periods_in_header(chooser.free)
+    periods = periods_in_header(chooser.free)
     if time is None and (len(periods) >= 3 or (unit and len(values) > 1)):
         return _across(chooser, unit, values, periods)
     time = time or chooser.find_time()
@@ -173,7 +157,7 @@ def _names_panel(chooser: Chooser, given: dict[str, Any]) -> bool:
     values = Chooser(chooser.frame).take_all(given["value"], "value")
     if given["unit"] or given["time_axis"] is not None or len(values) > 1:
         return True
-    return not values and not given["time"] and len(_periods_in_header(chooser.free)) >= 4
+    return not values and not given["time"] and len(periods_in_header(chooser.free)) >= 4
 
 
 def choose_for_detect(chooser: Chooser, given: dict[str, Any]) -> tuple[dict[str, Any], bool]:
@@ -188,22 +172,11 @@ def choose_for_detect(chooser: Chooser, given: dict[str, Any]) -> tuple[dict[str
             raise InputError(
                 f"{error} For a panel, name several, or the column of units with unit=."
             ) from None
-    if given["unit"] or given["time_axis"] is not None or not values or _periods_in_header(values):
+    if given["unit"] or given["time_axis"] is not None or not values or periods_in_header(values):
         return choose_panel(chooser, given), True
     chooser.take_all(values, "value")
     time = chooser.take(given["time"], "time") or chooser.find_time()
     return {"time": time, "value": values, "time_axis": None if time else 0}, True
-
-
-def _periods_in_header(names: list[str]) -> list[str]:
-    """Beside a column of times, numbers in the header are codes of units."""
-    if any(map(TIME_NAMES.fullmatch, names)):
-        return []
-    numbered = [name for name in names if re.search(r"\d", name)]
-    if len(numbered) > 3 and numbered == [str(t + 1) for t in range(len(numbered))]:
-        return numbered
-    periods = [name for name in numbered if _are_times([name])]
-    return periods if len(periods) > 0.7 * len(numbered) else []
 
 
 def _unless_all(chooser: Chooser, names: list[str], others: int) -> list[str] | None:

@@ -59,6 +59,18 @@ READING: Flags = {
     "decimal": _text("the decimal mark: . or ,", "MARK"),
     "date_order": _text("dmy, mdy or ymd, for dates such as 01/02/2020", "ORDER"),
 }
+SELECTING: Flags = {
+    "where": _text("keep these rows; repeat it for more keys", "COLUMN=VALUE", action="append"),
+    "start": _text("the first period to keep", "PERIOD", dest="start"),
+    "end": _text("the last period to keep", "PERIOD", dest="end"),
+    "table": _whole("which of several tables in the file or archive, from 1"),
+    "na": _text(
+        "a code for a missing value, repeatable; with none, -999 is a number",
+        "CODE",
+        action="append",
+    ),
+    "below": _text("what a cell such as <1 counts as: half, zero or limit", "HOW"),
+}
 OUTPUT: Flags = {
     "json": _switch("print the result as JSON, and nothing else"),
     "plot": _text("save the figures as PNG, SVG or PDF", "FILE"),
@@ -267,4 +279,4 @@ SCREEN_OUTPUT: Flags = {
 
 
 def flag(option: str) -> str:
-    return "--" + option.replace("_", "-")
+    return "--" + {"start": "from", "end": "to"}.get(option, option).replace("_", "-")

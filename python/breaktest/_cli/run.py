@@ -8,16 +8,18 @@ import sys
 from argparse import Namespace
 from collections.abc import Collection
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from breaktest._base.errors import InputError, first_few, import_extra
-from breaktest._data.files.read import read_table
 from breaktest._presentation.wording import printable
 from breaktest._procedures import load_procedure
 
 from .arguments import in_flag_terms
-from .flags import COMMANDS, READING, SHARED, flag
+from .flags import COMMANDS, READING, SELECTING, SHARED, flag
 from .outputs import check_targets, write_whole
+
+if TYPE_CHECKING:
+    from .opened import Opened
 
 _PLOT_FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
 
@@ -31,26 +33,35 @@ def run_command(arguments: Namespace) -> None:
         raise InputError(f"--plot needs a name that ends in .{', .'.join(_PLOT_FORMATS)}.")
     if targets:
         import_extra("matplotlib", "plot")
-    reading, options = (only_given(given, names) for names in (READING, command.options | SHARED))
-    frame, columns, is_panel = load(source, reading, "time_axis" in command.columns, given)
-    data, data_options = as_arguments(frame, columns, is_panel)
-    result = load_procedure(command.function)(
-        data, **data_options, **in_python(options, frame.columns)
+    reading, options = (
+        only_given(given, names) for names in (READING | SELECTING, command.options | SHARED)
     )
+    import_extra("polars", "cli")
+    from .opened import Opened
+
+    is_panel = "time_axis" in command.columns
+    file = Opened(source, given, wants_series=_wants_series(given, is_panel))
+    with file.explaining():
+        columns, is_panel = _choose(file, is_panel)
+        frame = file.checked(columns)
+        data, data_options = as_arguments(frame, columns, is_panel)
+        result = load_procedure(command.function)(
+            data, **data_options, **in_python(options, frame.columns)
+        )
 
     document = result._document()
     document = dataclasses.replace(document, notes=tuple(map(in_flag_terms, document.notes)))
     if targets:
         seed = {"seed": result.settings["seed"]} if "seed" in result.settings else {}
-        # A column joined from two has no name in the file, and is found again the same way.
-        named = {k: v for k, v in columns.items() if k != "time" or v in vars(frame)["original"]}
-        repeat = _command_line(arguments.command, source, named | reading | options | seed)
+        repeat = _command_line(
+            arguments.command, source, file.repeatable(columns) | reading | options | seed
+        )
         write_whole(_render(result, document, repeat, arguments))
     if arguments.json:
         print(choices_text(columns), file=sys.stderr)
         print(json.dumps(result.to_dict(), allow_nan=False))
     else:
-        print(f"{choices_text(columns)}\n\n{document.text()}")
+        print(f"{choices_text(columns)}\n\n{for_terminal(document.text())}")
 
 
 def source_name(file: str | None) -> str:
@@ -67,22 +78,30 @@ def only_given(given: dict[str, Any], names: Any) -> dict[str, Any]:
     return {name: given[name] for name in names if given[name] is not None}
 
 
-def load(
-    source: str, reading: dict[str, Any], is_panel: bool, given: dict[str, Any]
-) -> tuple[Any, dict[str, Any], bool]:
-    frame = read_table(sys.stdin.buffer if source == "-" else source, **reading)
-    from .choose import Chooser, choose_for_detect, choose_panel, choose_series
+def for_terminal(text: str) -> str:
+    """Only the ends of lines remain of the control characters."""
+    return re.sub(
+        r"[\x00-\x09\x0b\x0c\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]|\r(?!\n)", " ", text
+    )
 
-    chooser = Chooser(frame)
+
+def _wants_series(given: dict[str, Any], is_panel: bool) -> bool:
     if given["command"] == "detect":
-        columns, is_panel = choose_for_detect(chooser, given)
+        return not given["unit"] and given["time_axis"] is None
+    return not is_panel
+
+
+def _choose(file: "Opened", is_panel: bool) -> tuple[dict[str, Any], bool]:
+    from .choose import choose_for_detect, choose_panel, choose_series
+
+    given = file.given
+    if given["command"] == "detect":
+        columns, is_panel = choose_for_detect(file.chooser, given)
     else:
-        columns = (choose_panel if is_panel else choose_series)(chooser, given)
+        columns = (choose_panel if is_panel else choose_series)(file.chooser, given)
     if given.get("weights") and not columns.get("weights"):
         raise InputError("weights= needs a long table, with a row for each unit and period.")
-    vars(chooser.frame).update(notes=vars(frame)["notes"], original=frame.columns)
-    chosen = only_given(columns, columns) | ({} if is_panel else {"time": columns["time"]})
-    return chooser.frame, chosen, is_panel
+    return only_given(columns, columns) | ({} if is_panel else {"time": columns["time"]}), is_panel
 
 
 def as_arguments(frame: Any, columns: dict[str, Any], is_panel: bool) -> tuple[Any, dict[str, Any]]:
@@ -131,6 +150,8 @@ def _season(words: list[str]) -> Any:
 def _words(name: str, value: Any) -> list[str]:
     if isinstance(value, bool):
         return [flag(name if value else f"no_{name}")]
+    if name in ("where", "na"):
+        return [f"{flag(name)}={each.strip()}" for each in value]
     if isinstance(value, list):
         return [flag(name), *map(str, value)]
     return [f"{flag(name)}={value}"] if str(value).startswith("-") else [flag(name), str(value)]

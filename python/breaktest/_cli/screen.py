@@ -8,15 +8,15 @@ from typing import Any
 
 from breaktest._base import checks
 from breaktest._base.errors import InputError
-from breaktest._data.files.read import read_table
 from breaktest._workflows.many.procedure import Procedure
 from breaktest._workflows.screen.screen import screen
 
 from .arguments import in_flag_terms
 from .choose import Chooser, choose_panel, choose_series
-from .flags import READING, SCREEN, SHARED
+from .flags import SCREEN, SHARED
+from .opened import Opened
 from .outputs import check_targets, write_whole
-from .run import choices_text, in_python, only_given, source_name
+from .run import choices_text, for_terminal, in_python, only_given, source_name
 
 
 def run_screen(arguments: Namespace) -> None:
@@ -35,14 +35,11 @@ def run_screen(arguments: Namespace) -> None:
         (not is_panel, "a test of a series", ("x", "formula")),
     ]:
         checks.only_with(applies, condition, **only_given(given, names))
-    file = sys.stdin.buffer if source == "-" else source
-    frame = read_table(file, **only_given(given, READING))
-    chooser = Chooser(frame)
-    columns = _choose(chooser, given, is_panel)
-    vars(chooser.frame)["notes"] = vars(frame)["notes"]
-    result = screen(
-        chooser.frame, **only_given(columns, columns), **in_python(options, frame.columns)
-    )
+    file = Opened(source, given, wants_series=False)
+    with file.explaining(series=False):
+        columns = _choose(file.chooser, file.given, is_panel)
+        frame = file.checked(columns)
+        result = screen(frame, **only_given(columns, columns), **in_python(options, frame.columns))
 
     rows = [
         replace(
@@ -57,11 +54,12 @@ def run_screen(arguments: Namespace) -> None:
         # The byte-order mark tells Excel the encoding.
         write_whole({arguments.output: shown.to_csv().encode("utf-8-sig", "replace")})
     only_summary = arguments.output is not None and not arguments.json
-    print(f"{choices_text(columns)}\n\n{shown}", file=sys.stdout if only_summary else sys.stderr)
+    summary = for_terminal(f"{choices_text(columns)}\n\n{shown}")
+    print(summary, file=sys.stdout if only_summary else sys.stderr)
     if arguments.json:
         print(json.dumps(result.to_dict(), allow_nan=False))
     elif arguments.output is None:
-        print(shown.to_csv(), end="")
+        print(for_terminal(shown.to_csv()), end="")
 
 
 def _choose(chooser: Chooser, given: dict[str, Any], is_panel: bool) -> dict[str, Any]:

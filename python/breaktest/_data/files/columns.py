@@ -1,14 +1,19 @@
 """Columns of text as numbers and dates. A whole column, or the whole file, decides each form."""
 
 import datetime as dt
-from collections.abc import Iterable, Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import polars as pl
 
-from breaktest._base.errors import InputError
+from breaktest._base.errors import InputError, count_of
 from breaktest._data.dates import ambiguous_dates, date_readings, read_parts_of_years
 from breaktest._data.spelling import WrittenNumbers, is_missing_text, read_number
+
+from . import marks
+from .saved import Saved
+from .spans import are_periods
 
 _GROUPED_BY_DOT = r"^[-+]?[1-9]\d{0,2}\.\d{3}$"
 
@@ -18,24 +23,118 @@ class Conventions:
     decimal: str | None
     date_order: str | None
     delimiter: str | None
+    codes: Sequence[str] = ()
+    below: str | None = None
 
 
-def convert(body: pl.DataFrame, conventions: Conventions) -> pl.DataFrame:
-    found = [_read_column(column, conventions) for column in body]
-    marks = {mark for each in found if isinstance(each, WrittenNumbers) for mark in each.witnesses}
-    for text, each in zip(body, found, strict=True):
-        if isinstance(each, pl.Series) and each.dtype == pl.Float64 and text.dtype == pl.String:
-            if "." not in marks and not text.str.contains("e", literal=True).any():
-                marks.add(".")
-    return pl.DataFrame(
-        [
-            _settle(text, each, marks, conventions) if isinstance(each, WrittenNumbers) else each
-            for text, each in zip(body, found, strict=True)
-        ]
+def convert(saved: Saved, conventions: Conventions, whole: pl.DataFrame) -> Saved:
+    """`whole` has all the file's rows, which may settle what the chosen ones leave open."""
+    is_text = saved.lines is not None  # a typed format's text is left alone, unless it is marked
+    flags: Counter[str] = Counter()
+    limits: dict[str, pl.Series] = {}
+    body = [
+        _unmarked(
+            marks.without_codes(c, conventions.codes) if conventions.codes else c,
+            conventions,
+            flags,
+            limits,
+        )
+        for c in saved.frame
+    ]
+    found = [
+        _read_column(text, conventions, whole[text.name])
+        if is_text or text.name in limits
+        else text
+        for text in body
+    ]
+    decimals = _decimal_marks(body, found)
+    if not decimals and len(whole) > len(saved.frame) and is_text:
+        decimals = _marks_in_sample(whole)
+    columns = [
+        _settle(text, each, decimals, conventions) if isinstance(each, WrittenNumbers) else each
+        for text, each in zip(body, found, strict=True)
+    ]
+    if conventions.codes:
+        columns = [marks.without_codes(column, conventions.codes) for column in columns]
+    saved = saved.holding(pl.DataFrame(columns)).noting(*marks.flag_notes(flags))
+    return _scale_limits(saved, limits, conventions.below) if conventions.below else saved
+
+
+def _unmarked(
+    text: pl.Series, conventions: Conventions, flags: Counter[str], limits: dict[str, pl.Series]
+) -> pl.Series:
+    """Without flags, and with `below`, without the sign of a limit. Both are recorded."""
+    if text.dtype != pl.String or not marks.looks_numeric(text):
+        return text
+    if not text.str.contains(r"[^\d.,+-]").any():
+        return text
+    text = marks.without_flags(text, len(text.name) < 30 and are_periods([text.name]), flags)
+    if conventions.below and (found := text.str.contains(marks.LIMIT).fill_null(False)).any():
+        limits[text.name] = found
+        return text.str.replace(marks.LIMIT, "$1")
+    return text
+
+
+def _scale_limits(saved: Saved, limits: dict[str, pl.Series], below: str) -> Saved:
+    if not limits:
+        return saved
+    scaled = []
+    for name, found in limits.items():
+        column = saved.frame[name]
+        numbers = (column.cast(pl.Float64, strict=False) * marks.BELOW[below]).alias(name)
+        kind = pl.String if column.dtype == pl.String else pl.Float64
+        scaled.append(numbers.cast(kind).zip_with(found, column.cast(kind)))
+    count = sum(int(found.sum()) for found in limits.values())
+    meaning = {"half": "half the limit", "zero": "zero", "limit": "the limit"}[below]
+    return saved.holding(saved.frame.with_columns(scaled)).noting(
+        f"Counted {count_of(count, 'cell')} below a limit as {meaning}."
     )
 
 
-def _read_column(text: pl.Series, conventions: Conventions) -> pl.Series | WrittenNumbers:
+def retype(part: Saved, whole: Saved) -> Saved:
+    """Columns that stayed text only for cells outside this part become numbers."""
+
+    def as_numbers(text: pl.Series) -> pl.Series | None:
+        numbers = text.cast(pl.Float64, strict=False)
+        return numbers if numbers.null_count() == text.null_count() else None
+
+    texts = (
+        c for c in part.frame if c.dtype == pl.String and as_numbers(whole.frame[c.name]) is None
+    )
+    return part.holding(
+        part.frame.with_columns(n for c in texts if (n := as_numbers(c)) is not None)
+    )
+
+
+def _decimal_marks(body: list[pl.Series], found: list[pl.Series | WrittenNumbers]) -> set[str]:
+    decimals = {
+        mark for each in found if isinstance(each, WrittenNumbers) for mark in each.witnesses
+    }
+    for text, each in zip(body, found, strict=True):
+        if isinstance(each, pl.Series) and each.dtype == pl.Float64 and text.dtype == pl.String:
+            if "." not in decimals and not text.str.contains("e", literal=True).any():
+                decimals.add(".")
+    return decimals
+
+
+def _marks_in_sample(whole: pl.DataFrame) -> set[str]:
+    step = 1 + whole.height * whole.width // 5000
+    cells = {cell for column in whole.gather_every(step) for cell in column.drop_nulls()}
+    return set(WrittenNumbers((c for c in cells if not read_parts_of_years([c])), "").witnesses)
+
+
+def order_of_dates(text: pl.Series) -> str | None:
+    """That of day, month and year, if this column holds dates that allow only one."""
+    cells = text.drop_nulls()
+    if not len(cells) or not date_readings([cells[0]]):
+        return None
+    readings = date_readings([cell for cell in cells.unique() if not is_missing_text(cell)])
+    return next(iter(readings)) if len(readings) == 1 else None
+
+
+def _read_column(
+    text: pl.Series, conventions: Conventions, whole: pl.Series
+) -> pl.Series | WrittenNumbers:
     if text.dtype != pl.String:
         return text
     first = text.drop_nulls().head(200)
@@ -45,8 +144,11 @@ def _read_column(text: pl.Series, conventions: Conventions) -> pl.Series | Writt
         if (plain := _read_plain(text, first, conventions)) is not None:
             return plain
     sample = [cell for cell in first.unique() if not is_missing_text(cell)]
-    if 2 * sum(read_number(cell) is not None for cell in sample) < len(sample):
-        return _read_dates(text, sample, conventions.date_order)
+    if 2 * sum(read_number(cell.lstrip("<≤= ")) is not None for cell in sample) < len(sample):
+        order = conventions.date_order
+        if order is None and len(whole) > len(text) and len(date_readings(sample)) > 1:
+            order = order_of_dates(whole)
+        return _read_dates(text, sample, order)
     return WrittenNumbers(text.drop_nulls().unique(maintain_order=True), f"Column {text.name!r}")
 
 
@@ -73,10 +175,10 @@ def _read_plain(text: pl.Series, first: pl.Series, conventions: Conventions) -> 
 
 
 def _settle(
-    column: pl.Series, written: WrittenNumbers, marks: set[str], conventions: Conventions
+    column: pl.Series, written: WrittenNumbers, decimals: set[str], conventions: Conventions
 ) -> pl.Series:
     values, spellings = (
-        written.values(conventions.decimal, marks, conventions.delimiter),
+        written.values(conventions.decimal, decimals, conventions.delimiter),
         written.spellings,
     )
     if len(values) < len(spellings):

@@ -1,22 +1,17 @@
 """read_table."""
 
-import io
-from collections import Counter
+from collections.abc import Iterable, Mapping
 from typing import IO, TYPE_CHECKING, Any
 
 from breaktest._base import checks
-from breaktest._base.errors import InputError, import_extra
-from breaktest._data.dates import DATE_ORDERS, date_readings
-
-from .source import check_cells, read_bytes, to_utf8
+from breaktest._base.errors import import_extra
 
 if TYPE_CHECKING:
     from os import PathLike
 
     import polars as pl
 
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_SENTINELS = (-99999, -9999, -999, -99.99, -99.9, -99)
+    from .saved import Saved
 
 
 def read_table(
@@ -27,9 +22,17 @@ def read_table(
     delimiter: str | None = None,
     decimal: str | None = None,
     date_order: str | None = None,
+    where: Mapping[str, Any] | None = None,
+    start: Any = None,
+    end: Any = None,
+    na: Iterable[str | float] | str | float | None = None,
+    table: int | None = None,
+    below: str | None = None,
+    stack: bool | None = None,
 ) -> "pl.DataFrame":
-    """Read CSV, TSV, a workbook or Parquet as people save them, into a Polars frame.
+    """Read a file as people save it, or as an agency serves it, into a Polars frame.
 
+    It may be text, a workbook, Parquet, Stata, SPSS, SAS or JSON records, also in zip or gzip.
     Every option is found from the file where that is safe; otherwise the error names the option.
     The frame's `notes` say what was skipped or assumed, and the tests repeat them in their results.
 
@@ -40,70 +43,43 @@ def read_table(
         delimiter: The character between cells.
         decimal: The decimal mark, "." or ",".
         date_order: "dmy", "mdy" or "ymd", for dates such as 01/02/2020.
+        where: The rows to keep: for each column, a value or a list of values.
+        start: The first period to keep, such as 1990, "1990Q3" or "1990-07-15".
+        end: The last period to keep.
+        na: Codes that stand for a missing value. With `[]`, a value such as -999 is a number.
+        table: Which of several tables in a file or archive, counted from 1.
+        below: What a cell such as `<1` counts as: "half", "zero" or "limit".
+        stack: By default, a single row of periods becomes a column. True also makes one series of
+            a grid of years by months or quarters, and joins a column of years with one of months
+            or quarters. False does neither.
     """
     import_extra("polars", "cli")
-    from . import cells, columns, layout, workbook
+    from .load import Reading, Use, load_table
 
-    if decimal is not None:
-        checks.choice("decimal", decimal, (".", ","))
-    if date_order is not None:
-        checks.choice("date_order", date_order, DATE_ORDERS)
-    delimiter = "\t" if delimiter in ("tab", "\\t") else delimiter
-    if delimiter is not None and (len(str(delimiter).encode()) != 1 or delimiter in '"\r\n'):
-        raise InputError(f'delimiter={delimiter!r} must be one plain character, or "tab".')
-    data, notes = read_bytes(source), list[str]()
-    is_workbook, is_parquet = data.startswith(_WORKBOOK_MARKS), data.startswith(b"PAR1")
-    checks.only_with(is_workbook, "a workbook", sheet=sheet)
-    is_text = not (is_workbook or is_parquet)
-    checks.only_with(is_text, "a text file", encoding=encoding, delimiter=delimiter)
-    if is_parquet:
-        body = _read_parquet(data)
-    else:
-        if is_workbook:
-            grid = workbook.workbook_cells(data, sheet, notes)
-        else:
-            grid, delimiter = cells.text_cells(to_utf8(data, encoding, notes), delimiter)
-        names, body = layout.find_table(grid, notes)
-        body = layout.without_totals(body, notes)
-        body.columns = _check_names(names, date_order)
-    frame = columns.convert(body, columns.Conventions(decimal, date_order, delimiter))
-    vars(frame)["notes"] = (*notes, *_sentinel_notes(frame))
+    if stack is not None:
+        stack = checks.flag("stack", stack)
+    reading = Reading(
+        sheet, encoding, delimiter, decimal, date_order, where, start, end, na, table, below
+    )
+    saved = load_table(source, reading, Use(stack is not False, bool(stack), bool(stack)))
+    frame = saved.frame
+    vars(frame)["notes"] = (*saved.notes, *_mark_notes(saved, reading.keep_codes))
     return frame
 
 
-def _read_parquet(data: bytes) -> "pl.DataFrame":
-    import polars as pl
+def _mark_notes(saved: "Saved", keep_codes: bool) -> list[str]:
+    """A doubtful column is refused if it is the only one to test. Otherwise it may go unused."""
+    from . import marks, spans
 
-    try:
-        scan = pl.scan_parquet(io.BytesIO(data))
-        check_cells(scan.select(pl.len()).collect().item(), len(scan.collect_schema()))
-        return scan.collect()
-    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
-        raise InputError("The Parquet file is damaged or cut short. Export it again.") from error
-
-
-def _check_names(given: list[str | None], date_order: str | None) -> list[str]:
-    from .columns import read_dates
-
-    names = [name or f"column_{j}" for j, name in enumerate(given, 1)]
-    dated = [name for name in names if not name.isdigit() and date_readings([name])]
-    if len(dated) > 2 and (dates := read_dates(dated, "the header", date_order)):
-        iso = dict(zip(dated, map(str, dates), strict=True))
-        names = [iso.get(name, name) for name in names]
-    for name, count in Counter(names).items():
-        if count > 1:
-            raise InputError(f"The column name {name!r} occurs twice. Rename or remove one.")
-    return names
-
-
-def _sentinel_notes(frame: "pl.DataFrame") -> list[str]:
-    for column in frame:
-        low: Any = column.min() if column.dtype.is_numeric() else None
-        if low in _SENTINELS:
-            rest: Any = column.filter(column != low).abs().max()
-            if rest is not None and 2 * rest < -low:
-                return [
-                    f"Column {column.name!r} holds {low}, which often stands for a missing value. "
-                    "It was read as a number; if it is not one, write NA instead."
-                ]
-    return []
+    frame = saved.frame
+    limited = [column.name for column in frame if marks.holds_limits(column)]
+    numeric = [column.name for column in frame if column.dtype.is_numeric()]
+    problem = None if keep_codes else marks.code_problem(saved, numeric, 1)
+    if not limited and not problem:
+        return []
+    parts = [part for sources in saved.joined.values() for part in sources]
+    times = [*spans.time_columns(frame, frame.columns), *parts]
+    values = [name for name in (*limited, *numeric) if name not in times]
+    if len(values) == 1 or set(values) <= set(limited):
+        return marks.refuse_marks(saved, values, keep_codes)
+    return [marks.limit_problem(saved, name) for name in limited] + ([problem] if problem else [])
