@@ -246,7 +246,7 @@ def test_small_files(text, options, first_row):
         ("just some words", "No table"),
         (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR", "not text"),
         (b"PK\x03\x04 cut short", "workbook"),
-        (b"PAR1 cut short", "Parquet"),
+        (b"PAR1\x15\x00 cut short", "Parquet"),
     ],
 )
 def test_refusals(content, message):

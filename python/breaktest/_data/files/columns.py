@@ -29,27 +29,20 @@ class Conventions:
 
 def convert(saved: Saved, conventions: Conventions, whole: pl.DataFrame) -> Saved:
     """`whole` has all the file's rows, which may settle what the chosen ones leave open."""
-    is_text = saved.lines is not None  # a typed format's text is left alone, unless it is marked
     flags: Counter[str] = Counter()
     limits: dict[str, pl.Series] = {}
-    body = [
-        _unmarked(
-            marks.without_codes(c, conventions.codes) if conventions.codes else c,
-            conventions,
-            flags,
-            limits,
-        )
-        for c in saved.frame
-    ]
-    found = [
-        _read_column(text, conventions, whole[text.name])
-        if is_text or text.name in limits
-        else text
-        for text in body
-    ]
+    body, found = [], list[pl.Series | WrittenNumbers]()
+    for text in saved.frame:
+        if conventions.codes:
+            text = marks.without_codes(text, conventions.codes)
+        if (plain := _read_plain(text, conventions)) is None:
+            marked, text = text, _unmarked(text, conventions, flags, limits)
+            plain = None if text is marked else _read_plain(text, conventions)
+        body.append(text)
+        found.append(_read_column(text, conventions, whole[text.name]) if plain is None else plain)
     decimals = _decimal_marks(body, found)
-    if not decimals and len(whole) > len(saved.frame) and is_text:
-        decimals = _marks_in_sample(whole)
+    if not decimals and len(whole) > len(saved.frame):
+        decimals = _marks_in_sample(whole.select(c for c in whole if c.dtype == pl.String))
     columns = [
         _settle(text, each, decimals, conventions) if isinstance(each, WrittenNumbers) else each
         for text, each in zip(body, found, strict=True)
@@ -64,9 +57,7 @@ def _unmarked(
     text: pl.Series, conventions: Conventions, flags: Counter[str], limits: dict[str, pl.Series]
 ) -> pl.Series:
     """Without flags, and with `below`, without the sign of a limit. Both are recorded."""
-    if text.dtype != pl.String or not marks.looks_numeric(text):
-        return text
-    if not text.str.contains(r"[^\d.,+-]").any():
+    if not marks.looks_numeric(text):
         return text
     text = marks.without_flags(text, len(text.name) < 30 and are_periods([text.name]), flags)
     if conventions.below and (found := text.str.contains(marks.LIMIT).fill_null(False)).any():
@@ -135,14 +126,7 @@ def order_of_dates(text: pl.Series) -> str | None:
 def _read_column(
     text: pl.Series, conventions: Conventions, whole: pl.Series
 ) -> pl.Series | WrittenNumbers:
-    if text.dtype != pl.String:
-        return text
     first = text.drop_nulls().head(200)
-    if _are_codes(first):
-        return text
-    if not first.cast(pl.Float64, strict=False).has_nulls():
-        if (plain := _read_plain(text, first, conventions)) is not None:
-            return plain
     sample = [cell for cell in first.unique() if not is_missing_text(cell)]
     if 2 * sum(read_number(cell.lstrip("<≤= ")) is not None for cell in sample) < len(sample):
         order = conventions.date_order
@@ -160,7 +144,10 @@ def _are_codes(first: pl.Series) -> bool:
     return months or first.str.contains(r"^(0\d+|\d{19,})$").any()
 
 
-def _read_plain(text: pl.Series, first: pl.Series, conventions: Conventions) -> pl.Series | None:
+def _read_plain(text: pl.Series, conventions: Conventions) -> pl.Series | None:
+    """The quick way, for a column that needs no reading or that Polars can read."""
+    if text.dtype != pl.String or _are_codes(first := text.drop_nulls().head(200)):
+        return text
     for dtype in pl.Int64, pl.Float64:
         if first.cast(dtype, strict=False).has_nulls():
             continue

@@ -112,6 +112,8 @@ def time_column(given: str | None, saved: Saved) -> str | None:
     """Half of a period, where it cannot tell the rows apart, stands for the whole."""
     name = _column(given, saved)
     for joined, parts in saved.joined.items():
+        if name is None and str(given).casefold() in map(str.casefold, parts):
+            return joined
         if name in parts and saved.frame[name].n_unique() < saved.frame[joined].n_unique():
             return joined
     return name

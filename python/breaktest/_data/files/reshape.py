@@ -9,12 +9,10 @@ import polars as pl
 
 from breaktest._base.errors import InputError, count_of
 from breaktest._data.dates import month_number
-from breaktest._data.labels import Labels
-from breaktest._data.periods import read_timeline
 from breaktest._data.totals import is_total
 
 from .saved import Saved, listed
-from .spans import periods_in_header
+from .spans import periods_in_header, qualified_periods
 
 _YEAR = re.compile(r"year|yr|yyyy|jahr|ann[ée]e|an|a[ñn]o|anio|anno|jaar|år", re.IGNORECASE)
 _DAY = re.compile(r"day|dd|tag|jour|d[ií]a|giorno|dag", re.IGNORECASE)
@@ -54,7 +52,8 @@ def _read_part(text: str, per_year: int | None) -> Part | None:
 def _holds_years(column: pl.Series) -> bool:
     if not column.dtype.is_numeric() or column.null_count() == len(column):
         return False
-    return column.is_between(1000, 2999).all() and (column % 1 == 0).all()
+    is_whole = column.dtype.is_integer() or (column == column.round()).all()
+    return is_whole and column.drop_nulls().head(200).is_between(1000, 2999).all()
 
 
 def _year_column(frame: pl.DataFrame) -> str | None:
@@ -177,7 +176,8 @@ def stack_grid(saved: Saved) -> Saved | None:
     ]
     left = [name for name in rest.columns if name not in keys]
     columns = [*(long.frame[key] for key in keys), periods.alias("period"), values.alias("value")]
-    return replace(long, frame=pl.DataFrame(columns), stacked=("period", "value")).noting(
+    long = replace(long, joined={"period": [used]}, stacked=("period", "value"))
+    return long.holding(pl.DataFrame(columns)).noting(
         f"Read the columns {names[0]!r} to {names[-1]!r} as one series"
         + (f", without {listed(left, 8)}." if left else ".")
     )
@@ -191,15 +191,17 @@ def stack_row(saved: Saved, keys: Collection[str]) -> Saved | None:
     labels = [c for c in frame if c.dtype == pl.String and c.name not in names and c.count()]
     chosen = [c for c in labels if c.name in keys] or labels[:1]
     title = ", ".join(column[0] for column in chosen)
-    if read_timeline(Labels.of(names)) is None:
-        shapes = [re.sub(r"\d+|[^\W\d]{3,}", "_", name) for name in names]
-        commonest = max(shapes, key=shapes.count)
-        names = [name for name, shape in zip(names, shapes, strict=True) if shape == commonest]
+    qualified = qualified_periods(frame.columns, names)
+    # Where a period is given twice, the later version is the one that the next periods continue.
+    known = {*names, *qualified}
+    versions = {qualified.get(name, name): name for name in frame.columns if name in known}
+    names = list(versions.values())
+    saved = saved.noting(*(f"Read {n!r} as {qualified[n]}." for n in names if n in qualified))
     if left := [c.name for c in frame.drop(*names, *keys) if c.dtype.is_numeric() and c.count()]:
-        saved = saved.noting(f"Left out {listed(left, 5)}, which are not periods like the others.")
+        saved = saved.noting(f"Left out {listed(left, 5)}, which the series has no place for.")
     long, values = _stacked(saved, names)
-    periods = pl.Series("period", names)
-    if all(name.isascii() and name.isdigit() for name in names):
+    periods = pl.Series("period", list(versions))
+    if periods.str.contains(r"^[0-9]{1,9}$").all():
         periods = periods.cast(pl.Int64)
     name = title if title not in ("", "period") else "value"
     return replace(

@@ -39,6 +39,8 @@ def time_columns(frame: pl.DataFrame, names: Sequence[str]) -> list[str]:
     named, dated, numbered = [], [], []
     for name in names:
         column = frame[name]
+        if column.null_count() == len(column):
+            continue
         if TIME_NAMES.fullmatch(name):
             named.append(name)
         elif column.dtype.is_temporal():
@@ -51,18 +53,26 @@ def time_columns(frame: pl.DataFrame, names: Sequence[str]) -> list[str]:
                 numbered.append(name)
     found = named + dated or (numbered if len(names) > 1 else [])
     copies = {b for i, a in enumerate(found) for b in found[i + 1 :] if frame[a].equals(frame[b])}
-    return [name for name in found if name not in copies]
+    found = [name for name in found if name not in copies]
+    varying = [name for name in found if len(found) > 1 and frame[name].n_unique() > 1]
+    return varying or found
+
+
+def qualified_periods(names: Sequence[str], plain: Sequence[str]) -> dict[str, str]:
+    """Names such as "2001 after revision", for periods that no `plain` name has."""
+    known = set(plain)
+    found = (re.fullmatch(r"(\d{4}(?:[-MQ]{1,2}\d\d?)?)\s+[^\d%]+", name) for name in names)
+    return {m[0]: m[1] for m in found if m and not known & {m[0], m[1]} and are_periods([m[1]])}
 
 
 def keep_span(saved: Saved, start: Any, end: Any, time: str | None, order: str | None) -> Saved:
     """A period stays if any part of it lies in the span. `order` is that of the file's dates."""
     frame = saved.frame
     if time is None and len(header := periods_in_header(frame.columns)) >= 3:
-        # One by one only where years stand beside months, since 1 Feb 20 needs its neighbours.
-        groups = [header] if read_timeline(Labels.of(header)) else [[name] for name in header]
-        kept = np.concatenate([_within(group, start, end, order) for group in groups])
+        periods = dict(zip(header, header, strict=True)) | qualified_periods(frame.columns, header)
+        kept = _within(list(periods.values()), start, end, order)
         _require_some(kept, header)
-        return saved.holding(frame.drop(n for n, k in zip(header, kept, strict=True) if not k))
+        return saved.holding(frame.drop(n for n, k in zip(periods, kept, strict=True) if not k))
     found = [time] if time else list(saved.joined) or time_columns(frame, frame.columns)
     if not found:
         raise InputError(
