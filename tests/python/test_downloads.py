@@ -53,6 +53,10 @@ def statistic(values):
     return pytest.approx(bt.regression_test(np.array(values), **ASYMPTOTIC).statistic)
 
 
+def index(values):
+    return bt.regression_test(values, **ASYMPTOTIC).breaks[0].index
+
+
 def grid(year, names):
     rows = Y.reshape(-1, len(names))
     return [[year, *names, "Annual"], *([2001 + i, *r, r.max()] for i, r in enumerate(rows))]
@@ -96,7 +100,7 @@ def test_every_shape_gives_the_plain_answer(run, shape):
     for content in rows, european:
         result = run(content, f"{flags} --json")
         assert result["statistic"] == statistic(Y)
-        assert result["breaks"][0]["index"] == 30
+        assert result["breaks"][0]["index"] == index(Y)
 
 
 def test_a_grid_stays_as_saved_when_asked(run):
@@ -185,7 +189,7 @@ def test_errors_give_the_line(run):
 def test_tables(run):
     rows = [*with_cells(0), [], ["Doubled"], ["year", "w"], *zip(YEARS, 2 * Y[::-1], strict=True)]
     assert re.search(r"\(1\).*'v'.*\(2\).*'w'.*--table 1", run(rows, status=2))
-    assert run(rows, "--table 2 --json")["breaks"][0]["index"] == 18
+    assert run(rows, "--table 2 --json")["breaks"][0]["index"] == index(Y[::-1])
 
 
 def test_control_characters_never_reach_the_terminal(run):

@@ -84,7 +84,7 @@ def _with_codes_attached(words: Sequence[str]) -> list[str]:
         if attached[-1:] == ["--na"] and not re.match(r"--[a-z]", word):
             attached[-1] = f"--na= {word}"  # the space keeps "--" whole, and is stripped later
         else:
-            attached.append(word)
+            attached.append(re.sub("^--na=", "--na= ", word))
     return attached
 
 

@@ -13,7 +13,7 @@ from breaktest._base.errors import InputError
 from breaktest._data.dates import DATE_ORDERS
 from breaktest._data.table import find_name
 
-from . import columns, marks, reshape, spans, tables
+from . import columns, layout, marks, reshape, spans, tables
 from .saved import Saved
 from .source import read_bytes
 from .where import keep_rows, key_column, unpack_keys
@@ -80,6 +80,8 @@ def load_table(source: Any, reading: Reading, use: Use) -> Saved:
         reading.decimal, reading.date_order, chosen.delimiter, reading.codes, reading.below
     )
     saved = keep_rows(whole, where)
+    if not chosen.is_typed:
+        saved = _without_totals(saved)
     try:
         saved = columns.convert(saved, conventions, whole.frame)
     except InputError as error:
@@ -99,6 +101,15 @@ def load_table(source: Any, reading: Reading, use: Use) -> Saved:
     order = reading.date_order or next(filter(None, orders), None)
     time = time_column(use.time, saved)
     return columns.retype(spans.keep_span(saved, reading.start, reading.end, time, order), saved)
+
+
+def _without_totals(saved: Saved) -> Saved:
+    notes: list[str] = []
+    if len(layout.without_totals(saved.frame, notes)) == len(saved.frame):
+        return saved
+    # Once more with the rows numbered, so that each keeps its line.
+    numbered = saved.frame.with_columns(pl.int_range(pl.len()).cast(pl.String).alias(""))
+    return saved.take(layout.without_totals(numbered, [])[:, -1].cast(pl.Int64)).noting(*notes)
 
 
 def _column(name: str | None, saved: Saved) -> str | None:

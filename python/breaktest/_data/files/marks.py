@@ -20,9 +20,8 @@ _FLAG = r"\s+[a-z]{1,4}|\s+[A-Z]|[preEPR]|\s*\([A-Za-z]{1,3}\)|\s*\[[A-Za-z]{1,3
 _FLAGGED = rf"^(?P<number>{_NUMBER})(?P<flag>{_FLAG})$"
 _NO_VALUE = r"^(?:\*+|(?::|\.{2,3})\s*@?[a-zA-Z]{1,4})$"
 # These change the size or the meaning of a number, so they cannot be dropped as flags are.
-_UNITS = "k m mn mm bn tn mio mrd mil mill mld tsd kg g mg t km cm l ml h min K M B G T".split()
+_UNITS = r"^([kmgtlhKMBGT]|m[nmgl]|[bt]n|mio|mrd|mill?|mld|tsd|k[gm]|cm|min)$"
 _CODE = re.compile(r"-(0\.)?9[9.]*|9\.?9[9.]*|-?([678])\2{2,}|-999\.25|-3276[78]|-?[\d.]+e\+[23]\d")
-KEEP = "na=[]"
 
 
 def looks_numeric(text: pl.Series) -> bool:
@@ -35,12 +34,12 @@ def looks_numeric(text: pl.Series) -> bool:
 
 def without_flags(text: pl.Series, is_period: bool, flags: Counter[str]) -> pl.Series:
     """Letters after every number of a column may be part of a label, unless it is one period's."""
-    text = text.set(text.str.contains(_NO_VALUE).fill_null(False), None)  # type: ignore[arg-type]
+    text = text.set(text.str.contains(_NO_VALUE).fill_null(False), None)
     if not text.str.contains(_FLAGGED).any():
         return text
     number, flag = text.str.extract_groups(_FLAGGED).struct.unnest()
     flag = flag.str.strip_chars()
-    flagged = (~flag.is_in(_UNITS)).fill_null(False)
+    flagged = (~flag.str.contains(_UNITS)).fill_null(False)
     if not is_period and not text.str.contains(f"^{_NUMBER}$").any():
         return text
     flags.update(flag.filter(flagged).to_list())
@@ -120,10 +119,11 @@ def code_problem(saved: Saved, names: Sequence[str], least: int) -> str | None:
             if counts[code] >= least:
                 times = "once" if counts[code] == 1 else f"{counts[code]:,} times"
                 text = _written(code) if float(_written(code)) == code else repr(code)
+                place = saved.first_place(saved.frame[name] == code)
                 return (
-                    f"Column {name!r} holds {text} in {saved.first_place(saved.frame[name] == code)}"
-                    f", far outside its other values. It occurs {times}, and looks like a code for "
-                    f'a missing value. If it is one, pass na=["{text}"]; if it is a number, {KEEP}.'
+                    f"Column {name!r} holds {text} in {place}, far outside its other values. "
+                    f"It occurs {times}, and looks like a code for a missing value. "
+                    f'If it is one, pass na=["{text}"]; if it is a number, na=[].'
                 )
     return None
 

@@ -6,8 +6,6 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-import polars as pl
-
 from breaktest._base import checks
 from breaktest._base.errors import InputError, count_of
 from breaktest._data.dates import date_readings
