@@ -138,13 +138,13 @@ FILES = {
         [(["Growth", "2001", "2002", "2003"], [2, 3, 4, 5, 6, 7])],
     ),
     "numbered footnotes": (
-        "Prices 1 2\n\nGeography,Canada,,\nProducts,January 2020,February 2020,March 2020\n"
-        ",2002=100,,\nAll,136.8,137.4,136.6\nFood 3,153,153.2,152.8\n\nFootnotes:\n1,Not adjusted.\n"
+        "Prices\n\nGeography,Canada,,\nProducts,January 2020,February 2020,March 2020\n"
+        ",2002=100,,\nAll,136.8,137.4,136.6\nFood 3,153,153.2,152.8\n\nFootnotes:\n1,Adjusted.\n"
         "2,Revised.\n3,Without drink.\n4,Unused.",
         [(["Products", "January 2020", "February 2020", "March 2020"], [6, 7])],
     ),
     "years merged over months, one row": (
-        "Tabelle: 1\n,,2020,,2021\n,,Januar,Februar,Januar\nBIP,EUR,1.5,2.5,3.5\n_____\nStand: heute",
+        "Tabelle: 1\n,,2020,,2021\n,,Januar,Februar,Januar\nBIP,EUR,1.5,2.5,3.5\n___\nStand: Mai",
         [([None, None, "2020 Januar", "2020 Februar", "2021 Januar"], [4])],
     ),
     "values that look like years": (

@@ -108,10 +108,13 @@ def text_grid(data: bytes, delimiter: str | None) -> Grid:
     plain = (
         delimiter != " " and f'{delimiter} "' not in sample and not re.search(r"\r[^\n]", sample)
     )
-    if plain and len(data) > _SAMPLE_BYTES and data[:1] not in b"\r\n":
+    if plain and len(data) > _SAMPLE_BYTES:
         with suppress(pl.exceptions.PolarsError):
             schema = {str(j): pl.String for j in range(width)}
-            cells = pl.read_csv(data, has_header=False, separator=delimiter, schema=schema)
+            # Polars counts the columns in the first line, which may be a short title.
+            is_short = _sample_widths(top.partition("\n")[0], delimiter) != [width]
+            padded = delimiter.join(schema).encode() + b"\n" + data if is_short else data
+            cells = pl.read_csv(padded, has_header=is_short, separator=delimiter, schema=schema)
             if len(cells) == line_count:
                 cells = _stripped(cells) if _may_be_padded(data, delimiter) else cells
                 return Grid(cells, delimiter, pl.int_range(1, line_count + 1, eager=True))
