@@ -6,8 +6,10 @@ from contextlib import suppress
 
 import breaktest as bt
 import pytest
+import xlsxwriter
 from breaktest._data.files import cells
 from breaktest._data.files.layout import find_tables
+from breaktest._data.files.workbook import workbook_cells
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -235,6 +237,25 @@ def test_a_year_written_once_labels_all_its_months():
 def test_large_files_keep_their_lines(monkeypatch, name):
     monkeypatch.setattr(cells, "_SAMPLE_BYTES", len(FILES[name][0]) - 1)
     assert [(t.names, t.lines.to_list()) for t in tables(FILES[name][0])] == FILES[name][1]
+
+
+def test_merged_cells_in_a_workbook():
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content) as book:
+        sheet = book.add_worksheet()
+        for span, text in (
+            ("B2:F2", "Jobs"),
+            ("B4:B5", "Year"),
+            ("C4:D4", "Men"),
+            ("E4:F4", "Women"),
+        ):
+            sheet.merge_range(span, text)
+        sheet.write_row("C5", ["Count", "Rate"] * 2)
+        for row in range(3):
+            sheet.write_row(5 + row, 1, [2001 + row, 50, 0.5 + row, 70 - row, 0.25])
+    (table,) = find_tables(workbook_cells(content.getvalue(), None, []))
+    assert table.names == ["Year", "Men Count", "Men Rate", "Women Count", "Women Rate"]
+    assert (table.title, table.lines.to_list()) == ("Jobs", [6, 7, 8])
 
 
 CELL = st.sampled_from(["", "", "", "..", ":", "<1", "4 p", "7", "-2.5", "1990"])

@@ -82,10 +82,6 @@ def find_delimiter(sample: str) -> str:
     return next((each for each, share in shares.items() if share >= 0.7 * best), "\x1f")
 
 
-def text_cells(data: bytes, delimiter: str | None) -> tuple[pl.DataFrame, str]:
-    return text_grid(data, delimiter)[:2]
-
-
 def text_grid(data: bytes, delimiter: str | None) -> Grid:
     """`data` is UTF-8."""
     if declared := re.match(rb'"?sep=([\t -~])"?[^\r\n]*(?=[\r\n])', data):

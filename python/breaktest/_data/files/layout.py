@@ -91,16 +91,6 @@ def find_tables(grid: pl.DataFrame, lines: pl.Series | None = None) -> list[Foun
     return [_finish(each) for table in tables for each in _by_frequency(table)]
 
 
-def find_table(cells: pl.DataFrame, notes: list[str]) -> tuple[list[str | None], pl.DataFrame]:
-    tables = find_tables(cells)
-    if not tables:
-        raise InputError(
-            "No table of numbers was found in the file. Check its contents, and delimiter=."
-        )
-    notes += tables[0].notes
-    return tables[0].names, tables[0].body
-
-
 def _without_blanks(grid: pl.DataFrame, lines: pl.Series | None) -> _Rows:
     columns = [column for column in grid if column.null_count() < len(column)]
     if not columns:
