@@ -3,13 +3,15 @@
 import subprocess
 import sys
 import tempfile
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 import polars as pl
-from breaktest._cli.run import load
+from breaktest._cli.opened import Opened
+from breaktest._cli.run import _choose
 from breaktest._data.panel import read_panel
 
 from .timing import Race
@@ -19,9 +21,9 @@ SCALING: list[tuple[str, tuple[int, ...], str]] = []
 
 def read_and_reshape(path: Path) -> np.ndarray:
     """All that the command does before it tests, finding the columns included."""
-    given = {"command": "short-panel", **dict.fromkeys(["unit", "time", "value", "time_axis"])}
-    frame, columns, _ = load(str(path), {}, True, given)
-    return read_panel(frame, **columns).values
+    file = Opened(str(path), defaultdict(lambda: None), wants_series=False)
+    columns, _ = _choose(file, is_panel=True)
+    return read_panel(file.checked(columns), **columns).values
 
 
 def races() -> Iterator[Race]:
