@@ -123,3 +123,11 @@ def test_empty_ends_and_idle_clock_times_are_left_off():
     figure = draw(bt.detect(series, **QUICK)._chart())
     assert figure.axes[0].get_xlim() == (29.5, 109.5)
     assert figure.get_suptitle().startswith("Break found between 2006-08-01 and 2006-09-01:")
+
+
+def test_the_fit_of_a_random_walk_does_not_cover_it():
+    walk = np.random.default_rng(0).normal(size=200).cumsum()
+    found = bt.detect(walk, **QUICK)
+    assert (found.verdict, found.background) == ("none", "a random walk")
+    assert not drawn_fit(found)
+    assert drawn_fit(bt.detect(np.diff(walk), **QUICK))

@@ -27,6 +27,10 @@ footer { color: #666; font-size: .85rem; margin-top: 2rem }
 """
 
 
+def _setting_text(value: Any) -> str:
+    return (", ".join(map(str, value)) or "none") if isinstance(value, tuple) else str(value)
+
+
 def report_page(
     document: Document,
     svg: bytes,
@@ -38,7 +42,7 @@ def report_page(
         f'<img alt="The data and the evidence. {escape(document.verdict)}" '
         f'src="data:image/svg+xml;base64,{base64.b64encode(svg).decode()}">'
     )
-    rows = [[name, str(value)] for name, value in settings.items() if value is not None]
+    rows = [[name, _setting_text(value)] for name, value in settings.items() if value is not None]
     return (
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'

@@ -16,6 +16,7 @@ from .wording import is_placeholder, shortened
 
 _LONGEST_HOLIDAY = 2  # business days, as at Easter
 _LONGEST_LABEL = 20
+_VAGUE_NAMES = "period", "TIME", "TIME_PERIOD"  # "year" or "date" says more
 
 
 class TimeAxis:
@@ -41,7 +42,7 @@ class TimeAxis:
 
     @property
     def title(self) -> str:
-        if not is_placeholder(self._periods.name):
+        if not is_placeholder(self._periods.name) and self._periods.name not in _VAGUE_NAMES:
             return str(self._periods.name)
         if self._periods.are_positions:
             return "observation"

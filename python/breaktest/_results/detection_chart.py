@@ -17,6 +17,7 @@ from .detection_parts import COUNTS, YES_OR_NO, Context, DetectedBreak, as_rate,
 _RARE = 5
 # The averages that show a rate: how many in all, how many to a regime, and the fewest rows in one.
 _AVERAGES, _PER_REGIME, _LEAST_ROWS = (40, 1000), 5, 5
+_CLOSE = 0.1  # chosen by eye: a miss of this share of the fit's own moves does not show
 _NEIGHBOURS = 4  # the breaks on each side of the strongest, in the closer look
 
 
@@ -48,7 +49,11 @@ class _Stretch:
         )
 
     def values_plot(self, title: str) -> Plot:
-        marks: list[Mark] = [Curve(self.values, label="observed"), self._fit(1)]
+        marks: list[Mark] = [Curve(self.values, label="observed")]
+        if self._fit_hides_values():
+            title += " (no fit is drawn, as it would cover them)"
+        else:
+            marks.append(self._fit(1))
         marks += [
             Curve(where_observed(band, self.values), None, "reference", "±2 s.d.")
             for band in self.bands
@@ -73,6 +78,14 @@ class _Stretch:
         return self._plot(
             title, [averages, self._fit(scale)], f"{value_name(self.context.name)}, {measure}"
         )
+
+    def _fit_hides_values(self) -> bool:
+        """As the fit of a random walk does: it passes through nearly every value."""
+        if self.breaks:
+            return False
+        misses = np.abs(self.values - self.fit)
+        moves = np.abs(np.diff(self.fit))
+        return bool(np.nanmedian(misses) < _CLOSE * np.nanmedian(moves))
 
     def _fit(self, scale: int) -> Curve:
         steps = [b.index - self.start for b in self.breaks if "level" in (b.kind, *b.also)]
