@@ -176,7 +176,8 @@ void PartialSearch::refine(Dates dates) {
         ++settled;
         const size_t from = origin[i] - std::min(origin[i], design_.stride);
         for (size_t date = from; date <= origin[i] + design_.stride; ++date) {
-            if (date == origin[i] || !place(trial = origin, i, date)) continue;
+            trial = origin;
+            if (date == origin[i] || !place(trial, i, date)) continue;
             const double value = gain(trial);
             if (value > reached * real_gain) reached = value, dates = trial, settled = 0;
         }
@@ -190,7 +191,8 @@ void PartialSearch::relocate(size_t n_breaks) {
     Dates trial;
     for (size_t i = 0; i < origin.size(); ++i) {
         for (const size_t date : design_.grid) {
-            if (place(trial = origin, i, date)) offer(trial);
+            trial = origin;
+            if (place(trial, i, date)) offer(trial);
             (trial = origin)[i] = date;
             std::sort(trial.begin(), trial.end());
             const auto rank =

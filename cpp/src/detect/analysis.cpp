@@ -158,7 +158,8 @@ void Analysis::add_backgrounds() {
         if (!best.is_independent()) added.push_back(best);
         // Drift too slow for the grid, whose whole excursion is some standard errors of the mean.
         const double unit = best.spectrum(20 / series.span()) / std::pow(series.span(), 2);
-        for (double q = 300; !best.drifts() && q * unit < 0.01 && q < 1e6; q *= 15) {
+        for (const double q : {300, 4500, 67'500}) {
+            if (best.drifts() || !(q * unit < 0.01)) break;
             added.push_back(best);
             added.back().walk = q * unit;
         }

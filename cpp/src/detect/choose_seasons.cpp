@@ -50,7 +50,7 @@ Fit Analysis::select_harmonics(Fit fit, const std::vector<double>& periods, bool
     if (kept.size() == all.size()) return fit;
     waves.keep(kept);
     model.refresh_season();
-    fit.waves = coefficients;
+    fit.waves = std::move(coefficients);
     model.fit_season(fit);
     return fit;
 }

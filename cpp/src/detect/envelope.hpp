@@ -91,9 +91,10 @@ class Envelope {
     /// Whether a piece passes below `ceiling` between two knots that do not.
     bool dips(size_t i, double lower, double ceiling) const {
         const Piece& piece = pieces_[i];
-        return (piece.sum >= (lower - piece.origin) * piece.count) &
-               (piece.sum <= (piece.knot - piece.origin) * piece.count) &
-               piece.falls_below(ceiling);
+        // Without branches, which would be mispredicted.
+        return (unsigned{piece.sum >= (lower - piece.origin) * piece.count} &
+                unsigned{piece.sum <= (piece.knot - piece.origin) * piece.count} &
+                unsigned{piece.falls_below(ceiling)}) != 0;
     }
 
     /// Works in place, if the means that `fresh` does not take over are one interval.

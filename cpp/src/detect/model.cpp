@@ -284,7 +284,7 @@ void Model::scan(Fit& fit, unsigned kinds, Gains& gains, const Fit* reference) {
     const std::vector<std::uint8_t> allowed = allowed_kinds(all, kinds);
     for (size_t kind = 0; kind < 3; ++kind) {
         for (size_t t = 0; t < gains[kind].size(); ++t) {
-            if ((allowed[t] >> kind & 1U) == 0) gains[kind][t] = 0;
+            if ((unsigned{allowed[t]} >> kind & 1U) == 0) gains[kind][t] = 0;
         }
     }
     if (!reference) weigh_terms(fit, sizes, variances);

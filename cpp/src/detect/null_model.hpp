@@ -2,6 +2,7 @@
 // allow without the break in question.
 #pragma once
 
+#include <cmath>
 #include <memory>
 
 #include "detect/model.hpp"

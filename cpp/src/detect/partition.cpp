@@ -155,7 +155,8 @@ Steps best_steps(VectorView values, double penalty, Worker& worker) {
     for (size_t t = first + 1, work = 0; t < n;) {
         t = block.read(values, t);
         block.add_to(envelope, last_start.data());
-        if ((work += envelope.size()) < 4000) continue;
+        work += envelope.size();
+        if (work < 4000) continue;
         work = 0;
         worker.pulse();
     }

@@ -88,7 +88,8 @@ double propose_period(const std::vector<double>& given) {
         for (size_t i = start; i < stop; ++i) floor[i] = median / std::log(2.0) + 1e-100;
     }
     const auto height = [&](double frequency) {
-        const auto i = std::min(static_cast<size_t>(frequency * size + 0.5), power.size() - 1);
+        const auto i =
+            std::min(static_cast<size_t>(std::lround(frequency * size)), power.size() - 1);
         return power[i] / floor[i];
     };
     double peak = 0.5;
@@ -98,7 +99,7 @@ double propose_period(const std::vector<double>& given) {
     }
     // Among n / 2 exponential values, the largest is near log(n / 2).
     if (height(peak) < std::log(n) + 1) return 0;
-    const double noise = floor[static_cast<size_t>(peak * size + 0.5)];
+    const double noise = floor[static_cast<size_t>(std::lround(peak * size))];
     if (peak < 0.5) peak = std::min(sharpen(values, values.size(), peak), 0.5);
     const double top = power_at(values, values.size(), peak);
 

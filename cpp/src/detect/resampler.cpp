@@ -94,6 +94,7 @@ size_t draw_weighted(const std::vector<double>& cumulative, const Task& task, si
 std::vector<double> cumulative_weights(const std::vector<double>& scores) {
     const double top = *std::max_element(scores.begin(), scores.end());
     std::vector<double> sums;
+    sums.reserve(scores.size());
     for (const double score : scores)
         sums.push_back((sums.empty() ? 0 : sums.back()) + std::exp((score - top) / 2));
     return sums;

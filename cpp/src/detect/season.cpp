@@ -17,7 +17,8 @@ Waves::Waves(const Prepared& series, const std::vector<double>& periods) {
         size_t n_phases = 0;
         for (size_t t = 0, whole = 0; t < n; ++t, whole = whole + 1 == bins ? 0 : whole + 1) {
             const size_t bin =
-                is_whole ? whole : static_cast<size_t>(series.time(t) / period * 4096 + 0.5) % 4096;
+                is_whole ? whole
+                         : static_cast<size_t>(std::llround(series.time(t) / period * 4096)) % 4096;
             season.phase[t] = static_cast<std::uint16_t>(bin);
             if (!is_used[bin]) season.used.push_back(bin);
             n_phases += !is_seen[bin] && series.blank[t] != absent;

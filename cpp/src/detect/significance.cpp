@@ -118,7 +118,8 @@ void test_partition(Search& search, Tested& tested, Resampler& resampler) {
         const Question question{statistic / windows, 1,
                                 background.drifts() ? drift_partition_share : partition_share};
         const NullSample sample = null.best_partition(question, price, partition_cost, resampler);
-        if ((pvalue = sample.pvalue(question)) > resampler.alpha()) return;
+        pvalue = sample.pvalue(question);
+        if (pvalue > resampler.alpha()) return;
         if (pvalue < tested.pvalue) tested.n_resamples = sample.size();
     }
     search.polish(steps, 1);

@@ -172,6 +172,7 @@ Volatility test_changes(const Squares& squares, Spread& spread, Resampler& resam
     std::vector<detection::Break> changes = propose_changes(squares, worker);
     if (changes.empty()) return null;
     std::vector<size_t> starts;
+    starts.reserve(changes.size() + 2);
     for (const detection::Break& change : changes) starts.push_back(change.index);
     Volatility rival = with_regimes(squares.values, starts);
     double gain = rival.score - without_regimes(squares.values);
@@ -183,7 +184,8 @@ Volatility test_changes(const Squares& squares, Spread& spread, Resampler& resam
         const Question question{gain, as_real(n) / as_real(length), spread_share};
         const NullSample sample = best_spread_change(null, rival, length, question, resampler);
         spread.n_resamples = sample.size();
-        if ((spread.pvalue = sample.pvalue(question)) > resampler.alpha()) return null;
+        spread.pvalue = sample.pvalue(question);
+        if (spread.pvalue > resampler.alpha()) return null;
         starts.insert(starts.begin(), 0);
         starts.push_back(n);
         for (size_t j = 0; j < changes.size(); ++j) {

@@ -22,7 +22,9 @@ std::vector<Process> short_processes(double variance) {
     const double least = 0.4, most = std::max(2 * variance, 20.0);
     const double step = std::max(variance_step, std::pow(most / least, 1.0 / (most_variances - 1)));
     std::vector<Process> all{{12, 1}};
-    for (double q = least; q < 1.01 * most; q *= step) {
+    std::vector<double> variances{least};
+    while (variances.back() * step < 1.01 * most) variances.push_back(variances.back() * step);
+    for (const double q : variances) {
         all.push_back({0.3, 1 + q});
         all.push_back({0.4, 1});
         all.back().ar = {0.6};
@@ -35,8 +37,8 @@ std::vector<Process> short_processes(double variance) {
         all.back().prior *= b == 0 ? 1 : 0.5;
     }
     all.push_back({2, 1, 0, 0, Process::slight});
-    for (double q = least / 10; q < most / 10; q *= step * step)
-        all.push_back({0.1, 1, 0, q, Process::free});
+    for (size_t i = 0; i < variances.size(); i += 2)
+        all.push_back({0.1, 1, 0, variances[i] / 10, Process::free});
     return all;
 }
 

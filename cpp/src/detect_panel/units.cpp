@@ -175,12 +175,14 @@ Standardised standardise_units(MatrixView panel, const detection::Options& optio
         for (const size_t cell : units.outliers) units.is_gap[cell] = 1;
         divide_by_noise(units);
         fill_gaps(units, worker);
-        if ((units.season = find_unit_season(units, options)) > 0) {
+        units.season = find_unit_season(units, options);
+        if (units.season > 0) {
             remove_unit_seasons(units);
             divide_by_noise(units);
         }
         worker.pulse();
-        if (!is_first || (units.outliers = odd_cells(units)).empty()) break;
+        if (is_first) units.outliers = odd_cells(units);
+        if (units.outliers.empty()) break;
     }
     return units;
 }

@@ -84,7 +84,8 @@ double PanelProducts::operations(size_t regimes) const {
     const size_t side = regimes * columns_.breaking + columns_.fixed + 1;
     const size_t per_regime = columns_.local ? entries_of(side_) * (columns_.local + 1) : 2 * side_;
     const size_t by_unit = columns_.stable * groups_ * (entries_of(side) + regimes * per_regime);
-    return static_cast<double>(by_unit + side * side * side / 6 + 200 * regimes);
+    return static_cast<double>(by_unit + 200 * regimes) +
+           static_cast<double>(side * side * side) / 6;
 }
 
 std::vector<double> PanelProducts::pool(size_t local, const std::vector<PeriodSpan>& spans,
