@@ -15,7 +15,8 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 with atheris.instrument_imports(include=["breaktest"]):
     import fuzzing
 
-    fuzzing.read_file(fuzzing.FILES[0])  # the readers are imported on first use
+    for file in fuzzing.FILES:  # the readers are imported on first use
+        fuzzing.read_file(file)
 
 
 def read(data: bytes) -> None:
