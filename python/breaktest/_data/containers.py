@@ -85,11 +85,18 @@ class _NarwhalsColumn(Column):
         is_plain = dtype.is_numeric() and dtype not in (narwhals.Decimal, narwhals.UInt64)
         if not (is_plain or dtype in (narwhals.String, narwhals.Date)):
             return super().factorize()
-        distinct = self.values.unique(maintain_order=True)
-        codes = self.values.replace_strict(
-            distinct.to_list(), list(range(len(distinct))), return_dtype=narwhals.Int64
-        )
-        return codes.to_numpy(), self._label(distinct)
+        # A long frame mostly keeps a unit's rows together, so each run is looked up once.
+        starts = (self.values != self.values.shift(1)).fill_null(True)
+        firsts = self.values.filter(starts)
+        distinct = firsts.unique(maintain_order=True)
+        codes = np.arange(len(distinct))
+        if len(distinct) < len(firsts):
+            codes = firsts.replace_strict(
+                distinct.to_list(), codes.tolist(), return_dtype=narwhals.Int64
+            ).to_numpy()
+        if len(firsts) < len(self):
+            codes = codes[starts.to_numpy().cumsum() - 1]
+        return codes, self._label(distinct)
 
 
 def as_column(values: Any) -> Column:
