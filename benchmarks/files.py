@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 from breaktest._cli.opened import Opened
-from breaktest._cli.run import _choose
+from breaktest._cli.run import choose_columns
 from breaktest._data.panel import read_panel
 
 from .timing import Race
@@ -22,7 +22,7 @@ SCALING: list[tuple[str, tuple[int, ...], str]] = []
 def read_and_reshape(path: Path) -> np.ndarray:
     """All that the command does before it tests, finding the columns included."""
     file = Opened(str(path), defaultdict(lambda: None), wants_series=False)
-    columns, _ = _choose(file, is_panel=True)
+    columns, _ = choose_columns(file, is_panel=True)
     return read_panel(file.checked(columns), **columns).values
 
 

@@ -121,6 +121,16 @@ def test_several_series_are_refused_with_flags_that_work(run, rows, choices):
     assert "Break found" in run(rows, flags)
 
 
+@pytest.mark.parametrize("name", ["period", "when"])
+def test_series_with_periods_of_an_unknown_form_are_not_read_as_one(run, name):
+    rows = [
+        ["id", name, "v"],
+        *([f"k{k}", f"Crop of {1900 + i // 2}, late", v] for i, (k, _, v) in enumerate(LONG[1:])),
+    ]
+    assert "--where id=k1" in run(rows, status=2)
+    assert run(rows, "--where id=k1 --json")["statistic"] == statistic(Y)
+
+
 def test_a_key_that_matches_nothing_lists_the_values(run):
     assert re.search("'FR'.*'AT', 'BE'", run(WIDE, "--where geo=FR", status=2))
     assert "Did you mean 'geo'" in run(WIDE, "--where goe=FR", status=2)

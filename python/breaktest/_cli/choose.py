@@ -76,6 +76,14 @@ class Chooser:
         filled = (name for name in self.free if self.frame[name].null_count() < len(self.frame))
         return [name for name in filled if is_numeric(self.frame[name])]
 
+    def informative(self, names: list[str], time: str | None = None) -> list[str]:
+        """Without constant codes and copies of the time, unless that leaves nothing."""
+        if len(names) < 2:
+            return names
+        columns = (self.frame[name] for name in names)
+        varying = (each for each in columns if each.n_unique() > 1)
+        return [c.name for c in varying if not (time and c.equals(self.frame[time]))] or names
+
     def answers(self) -> list[str]:
         """Columns of yes and no, or of true and false."""
         text = (self.frame[name] for name in self.free if self.frame[name].dtype == pl.String)
@@ -113,7 +121,8 @@ def choose_series(chooser: Chooser, given: dict[str, Any]) -> dict[str, Any]:
         raise InputError("Each row is a series, with its periods in the header.")
     time = time or chooser.find_time()
     if value is None and not formula:
-        value = chooser.take_only(chooser.numeric() or chooser.answers(), "value", "the values")
+        found = chooser.informative(chooser.numeric(), time) or chooser.answers()
+        value = chooser.take_only(found, "value", "the values")
     text = [name for name in chooser.free if chooser.frame[name].dtype == pl.String]
     if time is None and not formula and len(text) == 1 and chooser.frame[text[0]].is_unique().all():
         time = text[0]
@@ -148,7 +157,9 @@ def choose_panel(chooser: Chooser, given: dict[str, Any]) -> dict[str, Any]:
             "value": values or _unless_all(chooser, chooser.without_remarks(chooser.free), 1),
         }
     unit = unit or _find_unit(chooser, time, n_periods)
-    value = chooser.take_only(values or chooser.numeric(), "value", "the values")
+    value = chooser.take_only(
+        values or chooser.informative(chooser.numeric(), time), "value", "the values"
+    )
     return {"unit": unit, "time": time, "value": value, "weights": weights}
 
 
@@ -192,7 +203,7 @@ def _across(
     values = values or chooser.without_remarks(chooser.free[start:])
     if unit is None and labels:
         distinct = [name for name in labels if chooser.frame[name].is_unique().all()]
-        unit = chooser.take_only(distinct[:1] or labels, "unit", "the units")
+        unit = chooser.take_only(distinct[:1] or chooser.informative(labels), "unit", "the units")
     axis = None if unit else 1
     return {"unit": unit, "value": _unless_all(chooser, values, bool(unit)), "time_axis": axis}
 

@@ -12,7 +12,7 @@ import polars as pl
 from breaktest._base.errors import InputError
 from breaktest._data.files import marks
 from breaktest._data.files.load import Reading, Use, load_table, time_column
-from breaktest._data.files.spans import periods_in_header, time_columns
+from breaktest._data.files.spans import are_periods, periods_in_header, time_columns
 from breaktest._data.files.where import key_column, series_choices
 from breaktest._data.labels import Labels
 from breaktest._data.periods import read_timeline
@@ -55,6 +55,19 @@ class Opened:
         notes = marks.refuse_marks(self._saved, used, self._reading.keep_codes)
         vars(frame)["notes"] = (*self._saved.notes, *notes)
         return frame
+
+    def require_one_series(self, columns: dict[str, Any]) -> None:
+        """The tests refuse repeated periods only where they can read them as times."""
+        frame, time = self._saved.frame, columns["time"]
+        texts = [c for c in frame if c.dtype == pl.String and time in (None, c.name)]
+        for column in texts if not columns.get("unit") else ():
+            if not time and not column.head(20).str.contains(r"\b(1[89]|20)\d\d\b").all():
+                continue
+            if 2 * column.n_unique() <= len(frame) and not are_periods(column.head(20).to_list()):
+                others = frame.select(c for c in frame if c.dtype == pl.String)
+                if not others.is_duplicated().any():
+                    choices = series_choices(others, [column.name])
+                    raise InputError(f"The periods in column {column.name!r} repeat. {choices}")
 
     def repeatable(self, columns: dict[str, Any]) -> dict[str, Any]:
         """A column made of others has no name in the file, and is found again the same way."""

@@ -42,8 +42,10 @@ def run_command(arguments: Namespace) -> None:
     is_panel = "time_axis" in command.columns
     file = Opened(source, given, wants_series=_wants_series(given, is_panel))
     with file.explaining():
-        columns, is_panel = _choose(file, is_panel)
+        columns, is_panel = choose_columns(file, is_panel)
         frame = file.checked(columns)
+        if not is_panel:
+            file.require_one_series(columns)
         data, data_options = as_arguments(frame, columns, is_panel)
         result = load_procedure(command.function)(
             data, **data_options, **in_python(options, frame.columns)
@@ -91,7 +93,7 @@ def _wants_series(given: dict[str, Any], is_panel: bool) -> bool:
     return not is_panel
 
 
-def _choose(file: "Opened", is_panel: bool) -> tuple[dict[str, Any], bool]:
+def choose_columns(file: "Opened", is_panel: bool) -> tuple[dict[str, Any], bool]:
     from .choose import choose_for_detect, choose_panel, choose_series
 
     given = file.given

@@ -40,8 +40,9 @@ def convert(saved: Saved, conventions: Conventions, whole: pl.DataFrame) -> Save
             plain = None if text is marked else _read_plain(text, conventions)
         body.append(text)
         found.append(_read_column(text, conventions, whole[text.name]) if plain is None else plain)
-    decimals = _decimal_marks(body, found)
-    if not decimals and len(whole) > len(saved.frame):
+    unsettled = any(isinstance(each, WrittenNumbers) for each in found)
+    decimals = _decimal_marks(body, found) if unsettled else set()
+    if unsettled and not decimals and len(whole) > len(saved.frame):
         decimals = _marks_in_sample(whole.select(c for c in whole if c.dtype == pl.String))
     columns = [
         _settle(text, each, decimals, conventions) if isinstance(each, WrittenNumbers) else each
@@ -201,7 +202,8 @@ def read_dates(texts: list[str], where: str, order: str | None) -> list[dt.date]
 
 def _read_dates(text: pl.Series, sample: Iterable[str], order: str | None) -> pl.Series:
     if not all(date_readings([cell]) for cell in list(sample)[:3]):
-        return text.str.replace_all("\xa0", " ", literal=True)
+        has_hard_spaces = "\xa0" in text.str.join().item()  # far quicker than a search of each cell
+        return text.str.replace_all("\xa0", " ", literal=True) if has_hard_spaces else text
     if text.str.contains(r"^\d{4}-\d\d-\d\d$").all():
         dates = text.str.to_date("%Y-%m-%d", strict=False)
         if dates.null_count() == text.null_count():

@@ -169,4 +169,5 @@ class Pattern:
         regular = steps in ({1}, {-1}) or (dated and len({step > 0 for step in steps}) == 1)
         if len(whole) == len(kinds) == 2:
             return dated and regular and 0 not in self.kinds
-        return len(whole) >= max(3, len(kinds) - 1) and (regular or 0 not in self.kinds)
+        spare = 1 + len(kinds) // 10 * (dated and regular)  # such as "2001 old" and "2001 new"
+        return len(whole) >= max(3, len(kinds) - spare) and (regular or 0 not in self.kinds)

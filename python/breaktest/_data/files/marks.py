@@ -77,7 +77,7 @@ def limit_problem(saved: Saved, name: str) -> str:
 
 
 def far_codes(column: pl.Series) -> dict[float, int]:
-    """Values that look like codes and lie farther from the rest than the rest spreads, counted."""
+    """Values that look like codes and lie far from the rest, with their counts."""
     if not (column.dtype.is_float() or column.dtype.is_integer()):
         return {}
     rest, peeled, found = column, dict[float, int](), dict[float, int]()
@@ -94,8 +94,12 @@ def far_codes(column: pl.Series) -> dict[float, int]:
         if low is None:
             break
         gap = min(max(low - each, each - high) for each in peeled)
-        # A negative code among values that are never negative stands out sooner.
-        spreads = 1 if max(peeled) < 0 <= low else 2
+        # In spreads of the rest. A long run of nines, or a lone minus sign, stands out sooner.
+        alone = max(peeled) < 0 <= low
+        if all(_written(each).count("9") >= 3 for each in peeled):
+            spreads = 0 if alone else 0.5
+        else:
+            spreads = 1 if alone else 2
         is_plausible = all(_CODE.fullmatch(_written(each)) or low > 0 for each in peeled)
         if is_plausible and gap > spreads * (high - low) and rest.n_unique() > 2:
             found = dict(peeled)
