@@ -16,18 +16,20 @@ _PACKED = re.compile(r"(\w[^,\\]*(?:,\w[^,\\]*)+)(\\.*)?")
 
 
 def unpack_keys(saved: Saved, named: Collection[str]) -> Saved:
-    """A first column such as `unit,geo\\time`, unless it is `named` as it stands."""
-    first = saved.frame[:, 0]
-    packed = _PACKED.fullmatch(first.name)
-    if not packed or first.dtype != pl.String or first.name in named:
+    """A column such as `unit,geo\\time`, unless it is `named` as it stands."""
+    # Past the first column, only the backslash tells keys from a name with commas in it.
+    names = saved.frame.columns
+    column = saved.frame[next((n for n in names if "\\" in n and _PACKED.fullmatch(n)), names[0])]
+    packed = _PACKED.fullmatch(column.name)
+    if not packed or column.dtype != pl.String or column.name in named:
         return saved
     keys = [key.strip() for key in packed[1].split(",")]
-    others = saved.frame.drop(first.name)
+    others = saved.frame.drop(column.name)
     if len({*keys, *others.columns}) < len(keys) + others.width:
         return saved
-    if not (first.str.count_matches(",", literal=True) == len(keys) - 1).all():
+    if not (column.str.count_matches(",", literal=True) == len(keys) - 1).all():
         return saved
-    parts = first.str.split_exact(",", len(keys) - 1).struct.rename_fields(keys).struct.unnest()
+    parts = column.str.split_exact(",", len(keys) - 1).struct.rename_fields(keys).struct.unnest()
     return saved.holding(pl.DataFrame([*parts.select(pl.all().str.strip_chars()), *others]))
 
 
