@@ -37,8 +37,11 @@ void lift_outliers_beside(const Fit& fit, Fit& trial) {
 
 double break_price(size_t n, size_t k) {
     const double rank = as_real(std::max<size_t>(k, 1));
-    return 2 * std::log(as_real(n)) +
-           std::max(6.7 - 2 * std::log(rank) - 0.2 * rank, std::min(330 / as_real(n), 2.2) - 1.2);
+    const double least = std::min(330 / as_real(n), 2.2) - 1.2;
+    // Every regime is one more chance of a false break, which tells once they are dozens.
+    const double crowding = std::clamp(3.5 * std::log(rank / 14), 0.0, 3.0);
+    return 2 * std::log(as_real(n)) + std::max(6.7 - 2 * std::log(rank) - 0.2 * rank, least) +
+           crowding;
 }
 
 double outlier_price(size_t n, size_t k) {
