@@ -67,6 +67,12 @@ add_library(breaktest_core STATIC
   src/panel_regression/products.cpp
   src/panel_regression/search.cpp
   src/random.cpp
+  src/regression/basis.cpp
+  src/regression/regimes.cpp
+  src/regression/regression.cpp
+  src/regression/sieve.cpp
+  src/regression/sieve_test.cpp
+  src/sequential.cpp
   src/series/orthonormal.cpp
   src/series/pairs.cpp
   src/series/several.cpp

@@ -10,6 +10,7 @@ pybind11_add_module(_core NO_EXTRAS
   long_panel.cpp
   module.cpp
   panel_regression.cpp
+  regression.cpp
   resampling.cpp
   rivals.cpp
   series.cpp

@@ -67,6 +67,7 @@ void bind_resampling(py::module_& module);
 void bind_short_panel(py::module_& module);
 void bind_long_panel(py::module_& module);
 void bind_panel_regression(py::module_& module);
+void bind_regression(py::module_& module);
 void bind_series(py::module_& module);
 void bind_dating(py::module_& module);
 void bind_detect(py::module_& module);

@@ -29,6 +29,7 @@ PYBIND11_MODULE(_core, module) {
     bindings::bind_short_panel(module);
     bindings::bind_long_panel(module);
     bindings::bind_panel_regression(module);
+    bindings::bind_regression(module);
     bindings::bind_series(module);
     bindings::bind_dating(module);
     bindings::bind_detect(module);

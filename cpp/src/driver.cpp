@@ -134,7 +134,8 @@ void run_tasks(const Execution& execution, size_t n_tasks, double operations,
 }
 
 std::vector<double> run_replicates(const Resampling& resampling, double operations,
-                                   const std::function<void(const Task&, Worker&)>& kernel) {
+                                   const std::function<void(const Task&, Worker&)>& kernel,
+                                   size_t least_per_task) {
     const size_t total = resampling.n_resamples;
     require(total >= 1, "n_resamples must be at least 1");
     require_size(total <= max_resamples, "n_resamples is above the limit of 100,000,000");
@@ -143,7 +144,7 @@ std::vector<double> run_replicates(const Resampling& resampling, double operatio
     const std::vector<double> draws = given.data ? copy_rows(given) : std::vector<double>();
 
     const auto groups = static_cast<size_t>(operations_per_task / (operations * n_lanes));
-    const size_t per_task = n_lanes * std::max<size_t>(groups, 1);
+    const size_t per_task = std::max(n_lanes * groups, least_per_task);
     std::vector<double> replicates(total);
     run_tasks(resampling, (total + per_task - 1) / per_task,
               operations * static_cast<double>(total), [&](size_t task, Worker& worker) {

@@ -14,9 +14,11 @@ namespace breaktest::detail {
 void run_tasks(const Execution& execution, size_t n_tasks, double operations,
                const std::function<void(size_t, Worker&)>& body);
 
-/// Splits the replicates into tasks. `operations` estimates one replicate.
+/// Splits the replicates into tasks. `operations` estimates one replicate. A kernel whose
+/// replicates share work asks for `least_per_task` of them.
 std::vector<double> run_replicates(const Resampling& resampling, double operations,
-                                   const std::function<void(const Task&, Worker&)>& kernel);
+                                   const std::function<void(const Task&, Worker&)>& kernel,
+                                   size_t least_per_task = n_lanes);
 
 /// Runs a kernel on the calling thread, for the observed data.
 void run_once(const std::function<void(Worker&)>& body, const Execution& execution = {});

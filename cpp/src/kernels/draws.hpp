@@ -41,7 +41,7 @@ struct Indices {
 class Draws {
   public:
     /// The streams of the task's replicates `offset` to `offset` + 7.
-    Draws(const Task& task, size_t offset) : task_(task), offset_(offset) {
+    Draws(const Task& task, size_t offset) : task_(&task), offset_(offset) {
         uint64_t words[5 * n_lanes];
         seed_lanes(task.seed, task.first + offset, words);
         generator_ = {Words::load(words), Words::load(words + n_lanes),
@@ -49,7 +49,7 @@ class Draws {
         Words::load(words + 4 * n_lanes).store(spare_);
     }
 
-    bool are_explicit() const { return task_.draws != nullptr; }
+    bool are_explicit() const { return task_->draws != nullptr; }
 
     /// Unbiased integers below `bound`. `out` needs room for count + 3 entries.
     void indices(size_t bound, size_t count, Indices* out) {
@@ -137,11 +137,11 @@ class Draws {
     }
 
     Lanes given() {
-        if (used_ >= task_.draws_per_replicate) refuse("a row of explicit draws is too short");
+        if (used_ >= task_->draws_per_replicate) refuse("a row of explicit draws is too short");
         double values[n_lanes];
         for (size_t lane = 0; lane < n_lanes; ++lane) {
-            const size_t row = smaller(offset_ + lane, task_.count - 1);
-            values[lane] = task_.draws[row * task_.draws_per_replicate + used_];
+            const size_t row = smaller(offset_ + lane, task_->count - 1);
+            values[lane] = task_->draws[row * task_->draws_per_replicate + used_];
         }
         ++used_;
         return Lanes::load(values);
@@ -161,7 +161,7 @@ class Draws {
 
     Xoshiro generator_;
     uint64_t spare_[n_lanes];
-    const Task& task_;
+    const Task* task_;
     size_t offset_;
     size_t used_ = 0;
 };

@@ -8,6 +8,7 @@
 #include "kernels/series/fluctuations.hpp"
 #include "kernels/series/lm_statistics.hpp"
 #include "kernels/series/several.hpp"
+#include "kernels/series/streamed.hpp"
 
 namespace breaktest::detail::BREAKTEST_ISA {
 namespace {
@@ -25,7 +26,7 @@ Lanes evaluate(Fit& fit) {
 }  // namespace
 
 void series_factor(const FactoredDesign& design, size_t from, size_t to, Worker& worker) {
-    factor_dates(design, from, to, worker);
+    factor_dates(design, from, to, take<Lanes>(worker, 4 * packed_size(design.d)));
 }
 
 double series_observe(const SeriesStatistic& spec, const double* y, const SeriesFindings& findings,
@@ -46,6 +47,16 @@ void series_resample(const SeriesStatistic& spec, const SeriesErrors& errors, co
         draw_errors(errors, draws, spec.design.n, fit.e);
         return evaluate(fit);
     });
+}
+
+double streamed_observe(const StreamedDesign& design, const double* y,
+                        const SeriesFindings& findings, Worker& worker) {
+    return observe_streamed(design, y, findings, worker);
+}
+
+void streamed_resample(const StreamedDesign& design, const SeriesErrors& errors, const Task& task,
+                       Worker& worker) {
+    resample_streamed(design, errors, task, worker);
 }
 
 void several_observe(const SeveralSpec& spec, const double* residuals, double* values,

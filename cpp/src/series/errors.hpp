@@ -7,6 +7,10 @@
 
 namespace breaktest::detail {
 
+inline constexpr const char* no_date_has_full_rank =
+    "at every date searched, a regressor is constant or collinear on one side; remove the "
+    "regressor that is non-zero over only a part of the sample";
+
 inline SeriesErrors checked_errors(const series::Errors& errors, size_t n) {
     using series::Scheme;
     require(errors.scheme >= Scheme::wild && errors.scheme <= Scheme::gaussian, "unknown scheme");

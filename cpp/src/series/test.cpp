@@ -156,9 +156,7 @@ struct Test::State {
             observed.dates.push_back(k);
             observed.path.push_back(path[k]);
         }
-        require(!observed.path.empty(),
-                "at every date searched, a regressor is constant or collinear on one side; remove "
-                "the regressor that is non-zero over only a part of the sample");
+        require(!observed.path.empty(), no_date_has_full_rank);
         std::sort(dates.begin(), dates.end());
         std::unique_copy(std::upper_bound(dates.begin(), dates.end(), size_t{0}), dates.end(),
                          std::back_inserter(observed.candidates));

@@ -51,13 +51,11 @@ inline void multiply_corner(const Lanes* before, const Lanes* after, size_t d, s
     }
 }
 
-inline void factor_dates(const FactoredDesign& design, size_t from, size_t to, Worker& worker) {
+/// `space` has room for four packed matrices.
+inline void factor_dates(const FactoredDesign& design, size_t from, size_t to, Lanes* space) {
     const size_t size = packed_size(design.d);
     const size_t r = design.breaking;
-    Lanes* before = take<Lanes>(worker, size);
-    Lanes* after = take<Lanes>(worker, size);
-    Lanes* corner = take<Lanes>(worker, size);
-    Lanes* total = take<Lanes>(worker, size);
+    Lanes *before = space, *after = space + size, *corner = after + size, *total = corner + size;
     for (size_t date = from; date < to; date += n_lanes) {
         const size_t count = smaller(n_lanes, to - date);
         for (size_t entry = 0; entry < size; ++entry) total[entry] = 0.0;

@@ -19,6 +19,23 @@ class Buffer {
     Lanes* values_ = nullptr;
 };
 
+/// With v = U'U S, the coefficients move by (I - C) v before the break and by -C v after it.
+inline void set_shifts(const double* root, const double* before, size_t d, const Lanes* partial,
+                       size_t lane, Lanes* early, Lanes* late) {
+    double v[most_coefficients];
+    for (size_t i = 0; i < d; ++i) {
+        double entry = v[i] = 0;
+        for (size_t j = 0; j <= i; ++j) entry += root[packed(i, j)] * partial[j][lane];
+        for (size_t j = 0; j <= i; ++j) v[j] += root[packed(i, j)] * entry;
+    }
+    for (size_t i = 0; i < d; ++i) {
+        double moved = 0;
+        for (size_t j = 0; j < d; ++j) moved += before[packed(larger(i, j), smaller(i, j))] * v[j];
+        early[i].set(lane, v[i] - moved);
+        late[i].set(lane, -moved);
+    }
+}
+
 class Fit {
   public:
     Fit(const SeriesStatistic& statistic, Worker& thread, const SeriesFindings* found = nullptr)
@@ -134,26 +151,13 @@ class Fit {
         gain = best;
     }
 
-    /// With v = U'U S, the coefficients move by (I - C) v before the break and by -C v after it.
     void find_shifts(Lanes* early, Lanes* late) const {
         const size_t d = design.d;
         for (size_t lane = 0; lane < n_lanes; ++lane) {
             const size_t offset = (static_cast<size_t>(date[lane]) - design.first) * packed_size(d);
             const double* root = design.root + offset;
             const double* before = design.before + offset;
-            double v[most_coefficients];
-            for (size_t i = 0; i < d; ++i) {
-                double entry = v[i] = 0;
-                for (size_t j = 0; j <= i; ++j) entry += root[packed(i, j)] * partial[j][lane];
-                for (size_t j = 0; j <= i; ++j) v[j] += root[packed(i, j)] * entry;
-            }
-            for (size_t i = 0; i < d; ++i) {
-                double moved = 0;
-                for (size_t j = 0; j < d; ++j)
-                    moved += before[packed(larger(i, j), smaller(i, j))] * v[j];
-                early[i].set(lane, v[i] - moved);
-                late[i].set(lane, -moved);
-            }
+            set_shifts(root, before, d, partial, lane, early, late);
         }
     }
 
