@@ -79,7 +79,7 @@ bool varies(MatrixView x, size_t column) {
     double low = x(0, column), high = low;
     for (size_t t = 1; t < x.rows; ++t)
         low = std::min(low, x(t, column)), high = std::max(high, x(t, column));
-    return high - low > 8 * epsilon * std::max(std::abs(low), std::abs(high));
+    return high - low > 4 * epsilon * std::abs(high);
 }
 
 Basis fit_basis(const Design& design, VectorView y) {

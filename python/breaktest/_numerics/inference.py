@@ -15,8 +15,6 @@ from breaktest._base.types import Floats, Seed
 from breaktest._numerics import core
 from breaktest._numerics.limits.law import Law
 
-# Chosen for speed, with no effect on results: a batch's spare replicates, and its greatest growth.
-_SPARE, _GROWTH = 96, 15
 # Chosen by judgement: a step has at least these replicates, and expects so many beyond its level.
 _STEP_RESAMPLES, _STEP_EXTREMES = 999, 10
 
@@ -49,8 +47,7 @@ class AtMost(int):
     """As `n_resamples`, lets a test stop once its p-value is clearly large."""
 
 
-# Replicates at least as extreme as the statistic that end a run: a relative error of about 20%.
-ENOUGH = 25
+ENOUGH = core.ENOUGH_EXTREMES
 
 
 class Inference:
@@ -86,43 +83,17 @@ class Inference:
             def run(count: int, first: int = 0) -> Floats:
                 return draw(core.Resampling(count, self.seed, first, self.workers, report))
 
-            early = self._stops_early
-            replicates = (
-                _until_enough(statistic, run, self.n_resamples) if early else run(self.n_resamples)
-            )
-        pvalue, critical = core.decide(statistic, replicates, self.alpha)
-        if len(replicates) < self.n_resamples:
-            return Decision(
-                statistic,
-                ENOUGH / len(replicates),
-                critical,
-                self.alpha,
-                replicates,
-                {"n_resamples": len(replicates), "seed": self.seed},
-            )
+            most = self.n_resamples
+            replicates = core.until_enough(statistic, most, run) if self._stops_early else run(most)
+        pvalue, critical = core.decide_so_far(statistic, replicates, most, self.alpha)
         notes = []
-        if math.isinf(critical):
+        if math.isinf(critical) and len(replicates) == most:
             notes.append(
                 f"With {len(replicates):,} replicates the test can never reject at level "
                 f"{self.alpha:g}. Use n_resamples={math.ceil(1 / self.alpha) - 1} or more."
             )
         settings = {"n_resamples": len(replicates), "seed": self.seed}
         return Decision(statistic, pvalue, critical, self.alpha, replicates, settings, tuple(notes))
-
-
-def _until_enough(statistic: float, run: Callable[[int, int], Floats], most: int) -> Floats:
-    """Besag and Clifford (1991): the replicates up to the one that makes ENOUGH extreme ones."""
-    threshold, replicates, extreme = core.tie_threshold(statistic), np.empty(0), 0
-    while len(replicates) < most:
-        done = len(replicates)
-        wanted = (ENOUGH - extreme) * done // max(extreme, 1) + _SPARE
-        replicates = np.append(
-            replicates, run(min(wanted, _GROWTH * done + _SPARE, most - done), done)
-        )
-        places = np.flatnonzero(replicates >= threshold)
-        if (extreme := len(places)) >= ENOUGH:
-            return replicates[: places[ENOUGH - 1] + 1]
-    return replicates
 
 
 class Stepwise(Inference):

@@ -5,10 +5,14 @@ import math
 import numpy as np
 
 from breaktest._base.types import Floats
+from breaktest._numerics import core
 
-# All chosen by judgement.
-MOST_LAGS, _VALUES_PER_LAG = 12, 12  # bound the search for an order
-_ROOT_LIMIT, _ROOT_GAP = 0.97, 3  # roots stay within the larger of the limit and 1 - gap / n
+# The core has these, as the default regression test needs them: see cpp/src/regression/sieve.hpp.
+choose_order, fit_sieve = core.choose_order, core.fit_sieve
+correct_bias, keep_stationary = core.correct_bias, core.keep_stationary
+
+MOST_LAGS = core.MOST_LAGS
+# Chosen by judgement.
 _ALTERNATION_Z, _LEAST_ALTERNATION = 2, 0.1  # a negative sum of coefficients that earns a note
 
 
@@ -49,68 +53,6 @@ def least_squares(moments: Floats, order: int) -> Floats:
     lags = moments[:, 1 : order + 1, 1 : order + 1]
     ridge = (1e-12 * moments[:, :1, :1] + 1e-300) * np.eye(order)
     return np.linalg.solve(lags + ridge, moments[:, 1 : order + 1, :1])[..., 0]
-
-
-def bias_matrix(order: int, n_means: float) -> Floats:
-    """B, such that least squares has the mean (I - B / n) a for a = (1, -phi_1, ..., -phi_p).
-
-    Stine and Shaman (1989), with their term for an estimated mean counted once per mean removed.
-    """
-    bias = np.diag(np.arange(order + 1.0))
-    for j in range((order + 1) // 2):
-        rows = slice(j + 2 - order % 2, order + 1 - j, 2)
-        bias[rows, order - j] += 1
-        if j >= order % 2:
-            bias[rows, j - order % 2] -= 1
-    for j in range(order):
-        bias[j + 1 :, j] -= n_means
-        bias[j + 1 :, order - j] += n_means
-    return bias
-
-
-def correct_bias(coefficients: Floats, n: int, n_means: float) -> Floats:
-    order = coefficients.shape[1]
-    bias = bias_matrix(order, n_means)[1:]
-    return coefficients + (coefficients @ bias[:, 1:].T - bias[:, 0]) / n
-
-
-def keep_stationary(coefficients: Floats, n: int) -> Floats:
-    """Pull the roots inside a circle just short of the unit one."""
-    order = coefficients.shape[1]
-    limit = max(_ROOT_LIMIT, 1 - _ROOT_GAP / n)
-    if order == 0 or np.abs(coefficients).sum(1).max() <= limit**order:
-        return coefficients
-    companion = np.tile(np.eye(order, k=-1), (len(coefficients), 1, 1))
-    companion[:, 0] = coefficients
-    radius = np.abs(np.linalg.eigvals(companion)).max(1, keepdims=True)
-    return coefficients * (limit / np.maximum(radius, limit)) ** np.arange(1, order + 1)
-
-
-def fit_sieve(residuals: Floats, order: int, n_means: float) -> Floats:
-    """Bias-corrected, stationary coefficients of one series."""
-    fitted = least_squares(lag_moments(residuals[None], order), order)
-    return keep_stationary(correct_bias(fitted, len(residuals), n_means), len(residuals))[0]
-
-
-def choose_order(residuals: Floats) -> int:
-    """At least 1, by BIC on the residuals around the fitted breaks."""
-    n = len(residuals)
-    most = max(1, min(MOST_LAGS, n // _VALUES_PER_LAG))
-    products = lagged_products(residuals[None], most)[0].tolist()
-    coefficients: list[float] = []
-    squares, criterion, best = products[0], 0.0, (np.inf, 1)
-    for order in range(1, most + 1):  # Levinson's recursion
-        if squares <= 1e-14 * products[0]:
-            break
-        fitted = sum(c * products[order - 1 - j] for j, c in enumerate(coefficients))
-        partial = (products[order] - fitted) / squares
-        pairs = zip(coefficients, reversed(coefficients), strict=True)
-        coefficients = [c - partial * mirror for c, mirror in pairs] + [partial]
-        squares *= 1 - partial**2
-        # Removing two means pulls every partial autocorrelation down by about 2 / n or 3 / n.
-        criterion += math.log(n) - n * (partial + (3 - order % 2) / n) ** 2
-        best = min(best, (criterion, order))
-    return best[1]
 
 
 def alternation_notes(total: float, n: int) -> list[str]:

@@ -3,11 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import lapack
 
 from breaktest._base.errors import InputError
 from breaktest._base.types import Floats, Integers
-from breaktest._data.numbers import EPSILON, varies
+from breaktest._data.numbers import varies
 from breaktest._data.series import Series
 from breaktest._numerics import core
 
@@ -16,8 +15,6 @@ _TRENDING_SHARE = 0.5  # of a straight line, that the regressors explain; chosen
 
 @dataclass(frozen=True)
 class Model:
-    """Centring, scaling and QR keep designs such as a year and its square accurate."""
-
     series: Series
     names: list[str]
     q: Floats
@@ -87,53 +84,43 @@ def fit_model(series: Series) -> Model:
         raise InputError(
             f"{series.name!r} is constant, so there is nothing to test. Check the choice of column."
         )
-    names, design, constant, order = arrange_design(series)
-    (d, n), breaking = design.shape, count_breaking(series)
+    names, constant, order = _arrange(series)
+    d, breaking = len(names), count_breaking(series)
     if not 1 <= d <= core.MAX_COEFFICIENTS:
         raise InputError(
             f"The model has {d} coefficients; it needs from 1 to {core.MAX_COEFFICIENTS}. "
             "Change the regressors, or intercept=."
         )
-    columns = np.vstack([design[order] if breaking < d else design, series.y])
-    roots = None if series.weights is None else np.sqrt(series.weights)
-    level = np.abs(columns if roots is None else columns * roots).max(axis=1)
-    centre, place = np.zeros(d + 1), None if constant is None else order.index(constant)
-    if place is not None:
-        centre = np.average(columns, axis=1, weights=series.weights)
-        centre[place] = 0
-        if place >= breaking:  # centred, these would carry a break into the fixed intercept
-            centre[:breaking] = 0
-        columns -= centre[:, None]
-    if roots is not None:
-        columns *= roots
-    scale = np.abs(columns).max(axis=1)
-    columns /= scale[:, None]
-    # The norm that rounding alone gives a scaled column; it grows with the level removed.
-    noise = 4 * EPSILON * np.sqrt(n) * (level / scale + 10)
-
-    packed, reflectors, _, _ = lapack.dgeqrf(columns[:d].T)
-    r = np.triu(packed[:d])
-    q = lapack.dorgqr(packed, reflectors)[0]
-    inverse = _invert(r, [names[j] for j in order], noise[:d], constant)
-    projection = columns[d] @ q
-    residuals = columns[d] - q @ projection
-    if np.sqrt(residuals @ residuals) <= noise[d] + np.abs(inverse @ projection) @ noise[:d]:
+    added, place = d - len(series.names), None if constant is None else order.index(constant)
+    columns = [j - added if j >= added else None for j in order]
+    weights = np.empty(0) if series.weights is None else series.weights
+    basis = core.fit_basis(series.x.T, columns, place, breaking, weights, series.y)
+    if basis["collinear"]:
+        *involved, last = (repr(names[order[j]]) for j in basis["collinear"])
+        raise InputError(
+            f"The regressors {', '.join(involved)} and {last} are collinear"
+            f"{'' if constant is None or len(involved) < 2 else ', given the intercept'}. "
+            "Remove one of them."
+        )
+    if basis["is_perfect"]:
         raise InputError(
             f"The regressors fit {series.name!r} perfectly, so there is nothing left to test. "
             "Check that it is not among them, or made from them."
         )
-    transform = inverse * (scale[d] / scale[:d, None])
+    centre, scale = basis["centres"], basis["scales"]
+    transform = basis["inverse"] * (scale[d] / scale[:d, None])
     offset = np.zeros(d)
     if constant is not None:
-        transform[place] -= centre[:d] @ transform / design[constant, 0]
-        offset[constant] = centre[d] / design[constant, 0]
+        height = 1 if added else series.x[constant, 0]
+        transform[place] -= centre[:d] @ transform / height
+        offset[constant] = centre[d] / height
     transform = transform[np.argsort(order)]
-    coefficients = transform @ projection + offset
+    coefficients = transform @ basis["projection"] + offset
     return Model(
         series,
         names,
-        q,
-        residuals,
+        basis["q"],
+        basis["residuals"],
         scale[d],
         coefficients,
         transform,
@@ -145,15 +132,22 @@ def fit_model(series: Series) -> Model:
 
 def arrange_design(series: Series) -> tuple[list[str], Floats, int | None, list[int]]:
     """The names and rows of the design; which is constant; and an order with the fixed last."""
-    names, design, constant = _with_intercept(series, np.flatnonzero(~varies(series.x)))
+    names, constant, order = _arrange(series)
+    adds_one = len(names) > len(series.names)
+    design = np.vstack([np.ones(len(series.y)), series.x]) if adds_one else series.x
+    return names, design, constant, order
+
+
+def _arrange(series: Series) -> tuple[list[str], int | None, list[int]]:
+    names, constant = _with_intercept(series, np.flatnonzero(~varies(series.x)))
     added = len(names) - len(series.names)
     fixed = {j + added for j in series.fixed.regressors}
     if series.fixed.intercept and constant is not None:
         fixed.add(constant)
-    return names, design, constant, sorted(range(len(names)), key=fixed.__contains__)
+    return names, constant, sorted(range(len(names)), key=fixed.__contains__)
 
 
-def _with_intercept(series: Series, constants: Integers) -> tuple[list[str], Floats, int | None]:
+def _with_intercept(series: Series, constants: Integers) -> tuple[list[str], int | None]:
     """A constant regressor serves as the intercept."""
     for j in constants:
         if series.x[j, 0] == 0:
@@ -162,20 +156,5 @@ def _with_intercept(series: Series, constants: Integers) -> tuple[list[str], Flo
         first, second = (series.names[j] for j in constants[:2])
         raise InputError(f"The regressors {first!r} and {second!r} are both constant. Remove one.")
     if len(constants) or not series.intercept:
-        return series.names, series.x, int(constants[0]) if len(constants) else None
-    return ["intercept", *series.names], np.vstack([np.ones(len(series.y)), series.x]), 0
-
-
-def _invert(r: Floats, names: list[str], noise: Floats, constant: int | None) -> Floats:
-    inverse = np.zeros_like(r)
-    for j in range(len(r)):
-        combination = inverse[:j, :j] @ r[:j, j]
-        if abs(r[j, j]) <= 10 * (noise[j] + np.abs(combination) @ noise[:j]):
-            involved = [names[i] for i in np.flatnonzero(np.abs(combination) > 1e-6)]
-            raise InputError(
-                f"The regressors {', '.join(map(repr, involved))} and {names[j]!r} are collinear"
-                f"{'' if constant is None or len(involved) < 2 else ', given the intercept'}. "
-                "Remove one of them."
-            )
-        inverse[:j, j], inverse[j, j] = -combination / r[j, j], 1 / r[j, j]
-    return inverse
+        return series.names, int(constants[0]) if len(constants) else None
+    return ["intercept", *series.names], 0

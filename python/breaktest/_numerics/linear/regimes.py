@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
-from scipy.linalg import lapack
 
 from breaktest._base.types import Floats
+from breaktest._numerics import core
 
 from .autoregressive import choose_order
 from .model import Model
 
-EXACT_SHARE = 1e-13  # of the squares, is rounding error; the kernels use the same floor
+EXACT_SHARE = core.EXACT_SHARE
 
 
 @dataclass(frozen=True)
@@ -62,30 +62,17 @@ class Partition:
 
 def fit_partition(model: Model, dates: Sequence[int]) -> Partition:
     """Each regime's own coefficients, and then the fixed ones by Frisch, Waugh and Lovell."""
-    residuals, regimes, r = model.residuals.copy(), [], model.breaking
-    for start, stop in pairwise([0, *dates, model.n]):
-        q = model.q[start:stop]
-        gram = q.T @ q
-        inverse = np.zeros_like(gram)
-        inverse[:r, :r], full_rank = _pseudo_inverse(gram[:r, :r], 1e-24)
-        change = inverse @ (residuals[start:stop] @ q)
-        residuals[start:stop] -= q @ change
-        regimes.append(Regime(start, stop, change, gram, inverse, full_rank))
+    r, spans = model.breaking, pairwise([0, *dates, model.n])
+    fits, residuals = core.fit_regimes(model.q, model.residuals, list(dates), r)
+    regimes = [Regime(*span, *fit) for span, fit in zip(spans, fits, strict=True)]
     if not model.n_fixed:
         return Partition(model, regimes, residuals)
     maps = [each.partialling(r) for each in regimes]
     rest = np.vstack([model.q[g.start : g.stop] @ m.T for g, m in zip(regimes, maps, strict=True)])
-    fixed_inverse, identified = _pseudo_inverse(rest.T @ rest, 1e-13)
+    fixed_inverse, identified = core.pseudo_inverse(rest.T @ rest, 1e-13)
     common = fixed_inverse @ (residuals @ rest)
     regimes = [
         replace(g, change=g.change + common @ m, full_rank=g.full_rank and identified)
         for g, m in zip(regimes, maps, strict=True)
     ]
     return Partition(model, regimes, residuals - rest @ common, fixed_inverse)
-
-
-def _pseudo_inverse(gram: Floats, least: float) -> tuple[Floats, bool]:
-    """And whether the rank is full."""
-    values, vectors, _ = lapack.dsyev(gram)
-    kept = values > max(1e-13 * values[-1], least)
-    return (vectors[:, kept] / values[kept]) @ vectors[:, kept].T, bool(kept[0])

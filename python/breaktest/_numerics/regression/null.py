@@ -9,15 +9,12 @@ from breaktest._base.types import Floats
 from breaktest._numerics import core
 from breaktest._numerics.inference import Decision, Inference
 from breaktest._numerics.limits.extremes import norming
-from breaktest._numerics.linear.autoregressive import fit_sieve, whiten
 from breaktest._numerics.linear.overlooked import overlooked_breaks
 from breaktest._numerics.linear.regimes import Partition, fit_partition
 
 from .options import Options
 
-# Chosen by judgement: a break overwhelms if it leaves this share of the squares or less, with a
-# lag-one correlation below the second.
-_OVERWHELMING_SHARE, _OVERWHELMING_CORRELATION = 0.1, 0.5
+_HIDING_CORRELATION = 0.5  # at lag one; chosen by judgement
 
 
 def decide(
@@ -64,33 +61,16 @@ def errors_to_resample(
         return "residual", residuals - residuals.mean(), none
     if options.method == "wild":
         return "wild", residuals, none
-    n_means = int(model.has_intercept)
     if options.variance == "iid" and _may_hide_breaks(partition):
         # The sieve would take further steps for persistence, for which this statistic is not
         # scaled, so that its replicates would grow as large as itself.
         dates = overlooked_breaks(model, [], execution)
         partition = fit_partition(model, dates) if dates else partition
-    if _is_overwhelming(partition):
-        residuals, n_means = partition.residuals, model.n_means(len(partition.regimes))
-        if partition.is_exact:
-            return "gaussian", none, none
-    if model.n_fixed and model.has_trend:
-        n_means += 1  # a fitted trend biases an autoregression about as much as another mean
-    sieve = fit_sieve(residuals, options.order, n_means)
-    return "wild", whiten(residuals[None], sieve[None])[0], sieve
+    # A fitted trend biases an autoregression about as much as another mean.
+    trend = bool(model.n_fixed) and model.has_trend
+    means, split_means = (model.n_means(count) + trend for count in (1, len(partition.regimes)))
+    return core.sieve_for(residuals, means, partition.residuals, split_means, options.order)
 
 
 def _may_hide_breaks(partition: Partition) -> bool:
-    return not partition.is_exact and partition.lag_one >= _OVERWHELMING_CORRELATION
-
-
-def _is_overwhelming(partition: Partition) -> bool:
-    """Whether the break leaves little, and little that persists.
-
-    The sieve is fitted without the break, which keeps its level when errors persist. But a huge
-    step then enters as one huge innovation of a near random walk, and every replicate repeats it.
-    """
-    return partition.is_exact or bool(
-        partition.leaves_at_most(_OVERWHELMING_SHARE)
-        and partition.lag_one < _OVERWHELMING_CORRELATION
-    )
+    return not partition.is_exact and partition.lag_one >= _HIDING_CORRELATION

@@ -9,6 +9,7 @@ from breaktest._data.timeline import find_period
 from breaktest._numerics import core
 from breaktest._numerics.inference import Inference
 from breaktest._numerics.linear.model import (
+    Model,
     check_design_size,
     count_breaking,
     count_coefficients,
@@ -25,6 +26,7 @@ from .outcome import Run
 from .several import run_several
 
 _KERNELS = core.SeriesStatistic.__members__
+_DEFAULT = Options(method="sieve")
 
 
 def run_test(series: Series, options: Options, inference: Inference) -> Run:
@@ -39,6 +41,9 @@ def run_test(series: Series, options: Options, inference: Inference) -> Run:
         return run_several(series, options, inference)
     options, first, last = _dates_searched(series, options)
     model = fit_model(series)
+    is_default = replace(options, trim=None, subsamples=None) == _DEFAULT and not model.n_fixed
+    if is_default:
+        return _run_default(model, options, first, last, inference)
     execution = inference.execution()
     kernel = _KERNELS[options.row.kernel or options.statistic]
     build = partial(
@@ -59,6 +64,21 @@ def run_test(series: Series, options: Options, inference: Inference) -> Run:
 
     decision, normed = decide(test, observed, partition, options, inference)
     return Run(options, observed, decision, partition, first, last, details | normed)
+
+
+def _run_default(
+    model: Model, options: Options, first: int, last: int, inference: Inference
+) -> Run:
+    """The code behind breaktest::regression_test."""
+    test = core.SieveTest(
+        model.q, model.residuals, first, last, model.has_intercept, inference.execution()
+    )
+    observed, options = test.take_observed(), replace(options, order=test.order)
+    decision = inference.resample(observed.statistic, test.resample)
+    del test  # its innovations are as long as the series
+    return Run(
+        options, observed, decision, fit_partition(model, observed.candidates), first, last, {}
+    )
 
 
 def _dates_searched(series: Series, options: Options) -> tuple[Options, int, int]:
