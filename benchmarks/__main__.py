@@ -13,6 +13,7 @@ FAMILIES = [
     "long_panel",
     "regression",
     "dating",
+    "screen",
     "panel_regression",
     "files",
 ]
@@ -22,7 +23,7 @@ os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", POLARS_MAX_THRE
 
 
 def main() -> None:
-    from . import detect, kernels, tables
+    from . import detect, kernels, screen, tables
     from .pages import DOCS, fill, read_section
 
     if unknown := set(sys.argv[1:]) - set(FAMILIES):
@@ -36,6 +37,7 @@ def main() -> None:
     for name, make in {
         "races": lambda: tables.races(families),
         "threads": kernels.threads,
+        "screens": screen.parallel,
         "kernels": kernels.cycles,
         "scaling": lambda: tables.scaling(families),
         "detect_growth": detect.growth,

@@ -73,6 +73,7 @@ void bind_dating(py::module_& module);
 void bind_detect(py::module_& module);
 void bind_detect_panel(py::module_& module);
 void bind_detect_parts(py::module_& module);
+void bind_batches(py::module_& module);
 void bind_limits(py::module_& module);
 void bind_rivals(py::module_& module);
 

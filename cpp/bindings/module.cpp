@@ -35,6 +35,7 @@ PYBIND11_MODULE(_core, module) {
     bindings::bind_detect(module);
     bindings::bind_detect_panel(module);
     bindings::bind_detect_parts(module);
+    bindings::bind_batches(module);
     bindings::bind_limits(module);
     bindings::bind_rivals(module);
 }

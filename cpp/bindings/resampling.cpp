@@ -42,12 +42,19 @@ void bind_resampling(py::module_& module) {
     py::class_<Observed>(module, "Observed", py::module_local())
         .def_readonly("statistic", &Observed::statistic)
         .def_readonly("candidates", &Observed::candidates)
-        .def_property_readonly(
-            "dates",
-            [](const Observed& self) {
-                return to_array<std::int64_t>({self.dates.begin(), self.dates.end()});
-            })
-        .def_property_readonly("path", [](const Observed& self) { return to_array(self.path); });
+        // Views, which keep the object alive.
+        .def_property_readonly("dates",
+                               [](const py::object& self) {
+                                   const std::vector<std::size_t>& dates =
+                                       self.cast<const Observed&>().dates;
+                                   return py::array_t<py::ssize_t>(
+                                       static_cast<py::ssize_t>(dates.size()),
+                                       reinterpret_cast<const py::ssize_t*>(dates.data()), self);
+                               })
+        .def_property_readonly("path", [](const py::object& self) {
+            const std::vector<double>& path = self.cast<const Observed&>().path;
+            return py::array_t<double>(static_cast<py::ssize_t>(path.size()), path.data(), self);
+        });
     module.def("decide", [](double statistic, const Vector& replicates, double alpha) {
         const Decision decision = breaktest::decide(statistic, view(replicates), alpha);
         return py::make_tuple(decision.pvalue, decision.critical_value);

@@ -337,6 +337,7 @@ def weigh_rivals(
     /,
 ) -> Rivals: ...
 
+DEFAULT_TRIM: float
 EXACT_SHARE: float
 MOST_LAGS: int
 ENOUGH_EXTREMES: int
@@ -378,3 +379,24 @@ def until_enough(statistic: float, most: int, draw: Callable[[int, int], Floats]
 def decide_so_far(
     statistic: float, replicates: Floats, most: int, alpha: float
 ) -> tuple[float, float]: ...
+
+class RegressionFound:
+    statistic: float
+    pvalue: float
+    index: int
+    autocorrelation: float
+    n_dates: int
+    n_resamples: int
+    residuals: Floats
+
+def test_each(
+    ys: list[Floats],
+    xs: list[Floats],
+    intercepts: list[bool],
+    seeds: list[int],
+    most: int,
+    execution: Execution,
+) -> list[RegressionFound | None]: ...
+def detect_each(
+    ys: list[Floats], options: list[DetectOptions], execution: Execution
+) -> list[Detected | None]: ...

@@ -47,6 +47,23 @@ int main() {
     const bt::series::Test mean(bt::MatrixView::row_major(ones.data(), ones.size(), 1));
     std::printf("%.17g\n", mean.observe(values).statistic);
 
+    // Each unit's values serve as the regressor of the next one's.
+    bt::regression::Options regression;
+    regression.seed = 42;
+    const bt::VectorView y(values.data() + periods, values.size() - periods);
+    const auto fit =
+        bt::regression_test(y, bt::MatrixView::row_major(values.data(), y.size, 1), regression);
+    std::printf("%.17g %.17g %.17g %zu\n", fit.statistic, fit.pvalue, fit.critical_value,
+                fit.index);
+
+    std::vector<double> stepped(values.begin(), values.begin() + 90);
+    for (std::size_t t = 0; t < stepped.size(); ++t) stepped[t] += t < 50 ? 0.5 : 700;
+    bt::detection::Options detection;
+    detection.seed = 42;
+    const auto found = bt::detect(stepped, detection);
+    std::printf("%.17g %.17g %zu\n", found.statistic, found.pvalue, found.candidates.at(0).index);
+
+    kept &= throws<std::invalid_argument>([&] { bt::regression_test(ones); });
     kept &= throws<std::invalid_argument>(
         [&] { bt::short_panel::test(bt::MatrixView::row_major(values.data(), units, 2)); });
     resampling.n_resamples = 5'000'000;

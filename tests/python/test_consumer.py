@@ -19,7 +19,18 @@ def test_the_same_seed_gives_the_same_numbers():
     short = bt.short_panel_test(data, rng=42)
     long = bt.long_panel_test(data, statistic="cusum", method="circular", block_length=3, rng=42)
     mean = bt.regression_test(data.ravel(), trim=1, variance="iid", method="asymptotic")
-    *found, sup_f = map(float, printed.stdout.split())
+    fit = bt.regression_test(data.ravel()[12:], data.ravel()[:-12], rng=42)
+    stepped = bt.detect(data.ravel()[:90] + np.where(cells[:90] < 50, 0.5, 700), rng=42)
+    numbers = list(map(float, printed.stdout.split()))
+    found, sup_f = numbers[:6], numbers[6]
+    # The consumer is built without AVX, so sums differ by rounding.
+    assert numbers[7:] == pytest.approx(
+        [
+            *(fit.statistic, fit.pvalue, fit.critical_value, fit.candidates[0].index),
+            *(stepped.statistic, stepped.pvalue, stepped.candidates[0].index),
+        ],
+        rel=1e-6,
+    )
     assert found == [
         *(short.statistic, short.pvalue, short.critical_value, short.candidates[0].index),
         *(long.statistic, long.pvalue),

@@ -3,6 +3,7 @@
 import breaktest as bt
 import numpy as np
 import pytest
+import scipy.signal
 from breaktest import _core
 from breaktest._numerics.linear import autoregressive
 from hypothesis import given
@@ -220,3 +221,29 @@ def test_units_origin_column_order_and_threads_change_nothing(seed, powers, case
 def test_bad_and_idle_options_are_errors(rng, options):
     with pytest.raises(bt.InputError, match=list(options)[-1]):
         bt.regression_test(rng.normal(size=50), **options)
+
+
+@pytest.mark.parametrize(
+    ("n", "d", "lags"), [(30_001, 2, [0.5, -0.3]), (70_000, 0, []), (20_481, 5, [0.6])]
+)
+def test_a_streamed_series_gets_the_numbers_of_a_factored_one(n, d, lags):
+    rng = np.random.default_rng(n)
+    x = rng.normal(size=(n, d)) if d else None
+    y = scipy.signal.lfilter([1], [1, *np.negative(lags)], rng.normal(size=n))
+    streamed = bt.regression_test(y, x, n_resamples=139, rng=1)
+    factored = bt.regression_test(y, x, n_resamples=139, rng=1, order=streamed.settings["order"])
+    assert streamed.candidates == factored.candidates
+    assert_allclose(streamed.path, factored.path, rtol=1e-7, atol=1e-9)
+    assert_allclose(streamed.null_distribution, factored.null_distribution, rtol=1e-8)
+
+
+def test_standard_errors_do_not_depend_on_the_blocks(monkeypatch):
+    rng = np.random.default_rng(0)
+    x, y = rng.normal(size=(300, 2)), rng.normal(size=300).cumsum()
+
+    def errors():
+        return bt.regression_test(y, x, order=3, n_resamples=19, rng=1).segments[0].standard_errors
+
+    whole = errors()
+    monkeypatch.setattr("breaktest._numerics.linear.intervals.BLOCK", 7)
+    assert errors() == pytest.approx(whole, rel=1e-9)

@@ -244,3 +244,25 @@ def test_a_users_own_test_gets_the_users_own_frame():
 
     with ThreadPoolExecutor(1) as pool:
         assert bt.screen({"a": ROWS}, test=own, executor=pool, rng=1).rows[0].reject
+
+
+@pytest.mark.parametrize("test", ["regression", "detect"])
+def test_a_series_gets_the_same_row_in_a_batch_as_alone(test):
+    rng = np.random.default_rng(5)
+    series = {i: rng.normal(size=60) + (i % 4 == 0) * (np.arange(60) > 30) for i in range(64)}
+    series |= {"walk": rng.normal(size=60).cumsum(), "flat": np.ones(60), "list": list(series[1])}
+    series["gap"] = np.append(series[2], np.nan)
+    if test == "regression":
+        series["pair"] = series[3], series[5]
+    function = bt.detect if test == "detect" else bt.regression_test
+    options = {"rng": 1, "n_resamples": 2999}
+    alone = bt.screen(series, test=lambda *data, **given: function(*data, **given), **options)
+    assert bt.screen(series, test=test, **options).to_dict()["rows"] == alone.to_dict()["rows"]
+
+
+def test_a_row_has_its_own_tests_verdict():
+    t, noise = np.arange(120), np.random.default_rng(0).normal(size=120)
+    rows = bt.screen(
+        {"trend": noise + t / 40, "step": noise + 3 * (t > 60)}, test="regression", rng=1
+    )
+    assert [row.verdict for row in rows] == ["unclear", "break"]

@@ -19,8 +19,10 @@
 
 #include "breaktest/dating.hpp"
 #include "breaktest/detect.hpp"
+#include "breaktest/detect_panel.hpp"
 #include "breaktest/limits.hpp"
 #include "breaktest/long_panel.hpp"
+#include "breaktest/regression.hpp"
 #include "breaktest/resampling.hpp"
 #include "breaktest/series.hpp"
 #include "breaktest/short_panel.hpp"

@@ -30,7 +30,13 @@ struct Result : Decision {
     std::size_t index = 0;
     /// Of the errors' autoregression.
     std::size_t order = 0;
+    /// Of the residuals around the best date; zero if it fits exactly.
+    double autocorrelation = 0;
+    /// How many dates were searched. Those that leave a side short of rank are not.
+    std::size_t n_dates = 0;
     std::vector<double> replicates;
+    /// Without a break, on a scale of their own.
+    std::vector<double> residuals;
 };
 
 }  // namespace regression

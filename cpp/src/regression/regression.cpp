@@ -42,7 +42,7 @@ regression::Result regression_test(VectorView y, MatrixView x, const regression:
     const auto clear = static_cast<size_t>(options.trim * static_cast<double>(n) + 1e-9);
     require(clear >= d + (d > 1) && n >= 2 * d + 2,
             "the shortest segment cannot fit the coefficients; raise trim, or add observations");
-    const Basis basis = fit_basis(design, y);
+    Basis basis = fit_basis(design, y);
     require(basis.collinear.empty(), "the regressors are collinear; remove one");
     require(!basis.is_perfect, "the regressors fit y perfectly, so there is nothing to test");
 
@@ -52,6 +52,9 @@ regression::Result regression_test(VectorView y, MatrixView x, const regression:
     result.statistic = test.observed.statistic;
     result.index = test.observed.candidates.at(0);
     result.order = test.order;
+    result.autocorrelation = test.autocorrelation;
+    result.n_dates = test.observed.dates.size();
+    result.residuals = std::move(basis.residuals);
     Resampling plan;
     static_cast<Execution&>(plan) = options;
     plan.seed = options.seed;

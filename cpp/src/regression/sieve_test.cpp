@@ -31,8 +31,11 @@ SieveTest::SieveTest(MatrixView q, VectorView residuals, size_t first, size_t la
     {
         const std::vector<double> rest =
             fit_regimes(q, residuals, {observed.candidates.at(0)}, q.columns).residuals;
-        if (lagged_product(rest, 0) > exact_share * lagged_product(residuals, 0))
+        if (const double left = lagged_product(rest, 0);
+            left > exact_share * lagged_product(residuals, 0)) {
             chosen = choose_order(rest);
+            autocorrelation = lagged_product(rest, 1) / left;
+        }
         sieve_ = sieve_for({residuals, 1.0 * has_intercept}, {rest, 2.0 * has_intercept}, chosen);
     }
     if (std::exchange(order, chosen) != chosen) observe(residuals, execution);

@@ -20,6 +20,8 @@ class SieveTest {
 
     Observed observed;
     size_t order = 0;
+    /// At lag one, around the best date; zero if that fits exactly.
+    double autocorrelation = 0;
 
   private:
     void observe(VectorView residuals, const Execution& execution);

@@ -62,7 +62,9 @@ class Series:
         )
 
     def spread(self, values: Floats) -> Floats:
-        """Values of the observations used, laid out over the whole sequence."""
+        """Values of the observations used, laid out over the whole sequence. May be `values`."""
+        if len(values) == len(self.periods) and not isinstance(values.base, np.ndarray):
+            return values
         full = np.full(len(self.periods), np.nan)
         full[self.positions] = values
         return full

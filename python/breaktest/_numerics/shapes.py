@@ -13,3 +13,7 @@ def require_long_panel(panel: Panel) -> None:
         raise InputError("The panel has 1 unit, and needs 2. For one series, use regression_test.")
     panel.require(2, MIN_PERIODS["long_panel"], " With few periods, use short_panel_test.")
     panel.find_constant_units()
+
+
+# A longer series gains nothing from a batch, which would hold many in memory at once.
+LONGEST_IN_BATCH = 5000

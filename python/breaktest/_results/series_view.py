@@ -47,10 +47,13 @@ def describe(
                 f"The date after {series.periods.text(breaks[-1].index - 1)} has no interval: a "
                 "regime beside it is too short or too uniform to estimate the change."
             )
-    fitted = series.y - model.scale * shown.residuals / model.root_weights
-    view = View(series.periods, series.name, series.spread(series.y), series.spread(fitted))
     details = coefficient_changes(shown, covariances) if accepted and breaks and model.d > 1 else {}
-    return Description(tuple(breaks), _segments(shown, shown_covariances), view, notes, details)
+    segments = _segments(shown, shown_covariances)
+    fitted = shown.residuals * (-model.scale / model.root_weights)
+    fitted += series.y
+    del shown  # a long series cannot spare its residuals
+    view = View(series.periods, series.name, series.spread(series.y), series.spread(fitted))
+    return Description(tuple(breaks), segments, view, notes, details)
 
 
 def model_settings(model: Model, missing: str) -> dict[str, Any]:

@@ -12,6 +12,8 @@ from breaktest._numerics.limits.argmax import LIKELIHOOD_RATIO_95, argmax_quanti
 from .autoregressive import fit_sieve, whiten
 from .regimes import Partition
 
+BLOCK = 32_768  # rows at a time, so that a long series needs little memory
+
 
 @dataclass(frozen=True)
 class ErrorModel:
@@ -38,8 +40,8 @@ def score_covariances(partition: Partition, errors: ErrorModel) -> list[Floats]:
             covariances.append(regime.gram * (e @ e / len(e)))
             continue
         if errors.kind == "ar" and errors.order:
-            # The sum of q e equals that of v u, for innovations u and q filtered backwards.
-            q, e = _run_autoregression(sieve, q[::-1])[::-1], innovations[rows]
+            covariances.append(_filtered_products(sieve, q, innovations[rows]))
+            continue
         scores = q * e[:, None]
         covariance = scores.T @ scores
         for lag in range(1, min(len(e), int(np.ceil(errors.bandwidth)))):
@@ -79,10 +81,20 @@ def standard_errors(
     return sizes * np.sqrt(np.abs(variances))
 
 
-def _run_autoregression(coefficients: Floats, columns: Floats) -> Floats:
-    # A banded solve, since importing scipy.signal would double the time of a small run.
-    band = np.repeat(np.append(1, -coefficients)[:, None], len(columns), axis=1)
-    return lapack.dtbtrs(band, columns, uplo="L", diag="U")[0]
+def _filtered_products(sieve: Floats, q: Floats, innovations: Floats) -> Floats:
+    """The sum of q e equals that of v u, for innovations u and q filtered backwards."""
+    total, latest = np.zeros((q.shape[1],) * 2), q[:0]
+    q, innovations = q[::-1], innovations[::-1]
+    for start in range(0, len(q), BLOCK):
+        # Whitened, the last outputs lead the filter back to its state.
+        inputs = np.vstack([whiten(latest.T, sieve[None]).T, q[start : start + BLOCK]])
+        # A banded solve, since importing scipy.signal would double the time of a small run.
+        band = np.repeat(np.append(1, -sieve)[:, None], len(inputs), axis=1)
+        outputs = lapack.dtbtrs(band, inputs, uplo="L", diag="U")[0]
+        scores = outputs[len(latest) :] * innovations[start : start + BLOCK, None]
+        total += scores.T @ scores
+        latest = outputs[-len(sieve) :]
+    return total
 
 
 def date_interval(
@@ -109,8 +121,13 @@ def date_interval(
         # that fits almost as well, which is where the truth then tends to lie.
         q = partition.model.q[before.start : after.stop]
         residuals = partition.model.residuals[before.start : after.stop]
-        loss = np.cumsum((residuals - q @ before.change) ** 2 - (residuals - q @ after.change) ** 2)
+        # The difference of the squared residuals under the two regimes, as a product.
+        loss = q @ ((before.change + after.change) / -2)
+        loss += residuals
+        loss *= q @ (2 * shift)
+        np.cumsum(loss, out=loss)
         bound = loss[date - before.start - 1] + LIKELIHOOD_RATIO_95 * max(noises)
-        close = before.start + 1 + np.flatnonzero(loss <= bound)
-        low, high = min(low, int(close[0])), max(high, int(close[-1]))
+        is_close = loss <= bound
+        low = min(low, before.start + 1 + int(is_close.argmax()))
+        high = max(high, after.stop - int(is_close[::-1].argmax()))
     return max(low, 1), min(high, partition.model.n - 1)

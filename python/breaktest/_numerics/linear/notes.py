@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from breaktest._base.errors import count_of
-from breaktest._base.types import Integers
+from breaktest._base.types import Floats, Integers
 
-from .model import Model
+from .intervals import BLOCK
 from .regimes import Partition
 
 _CORRELATED_Z = 2.6  # the normal's two-sided 1% point
@@ -36,7 +36,7 @@ def persistence_notes(partition: Partition, corrected: bool, remedy: str) -> lis
 
 
 def search_notes(
-    model: Model, dates: Integers, first: int, last: int, best: int, trimmed: bool
+    residuals: Floats, dates: Integers | range, first: int, last: int, best: int, trimmed: bool
 ) -> list[str]:
     notes = []
     if skipped := last - first + 1 - len(dates):
@@ -44,8 +44,8 @@ def search_notes(
             f"Skipped {count_of(skipped, 'date')} where a segment has too low a rank: a regressor "
             "is constant or collinear on one side."
         )
-    near = min(best - dates[0], dates[-1] - best) <= model.n // _EDGE_PARTS
-    if trimmed and (near or _shifts_outside(model, int(dates[0]), int(dates[-1]))):
+    near = min(best - dates[0], dates[-1] - best) <= len(residuals) // _EDGE_PARTS
+    if trimmed and (near or _shifts_outside(residuals, int(dates[0]), int(dates[-1]))):
         notes.append(
             "The evidence peaks at the edge of the dates searched, or beyond it, so a break may "
             "lie outside them. Widen them with a smaller trim, such as trim=(0.15, 0.02) for a "
@@ -54,9 +54,13 @@ def search_notes(
     return notes
 
 
-def _shifts_outside(model: Model, first: int, last: int) -> bool:
+def _shifts_outside(e: Floats, first: int, last: int) -> bool:
     """Whether the residuals shift clearly, and most, at a date that was not searched."""
-    e, k = model.residuals, np.arange(1.0, model.n)
-    gains = (e - e.sum() / model.n).cumsum()[:-1] ** 2 / (k * (model.n - k))
+    n = len(e)
+    gains = e[:-1] - e.sum() / n
+    np.square(np.cumsum(gains, out=gains), out=gains)
+    for start in range(1, n, BLOCK):
+        k = np.arange(start, min(start + BLOCK, n), dtype=float)
+        gains[start - 1 : start - 1 + BLOCK] /= k * (n - k)
     peak = int(gains.argmax())
-    return not first <= peak + 1 <= last and bool(model.n**2 * gains[peak] > _CLEAR_F * (e @ e))
+    return not first <= peak + 1 <= last and bool(n**2 * gains[peak] > _CLEAR_F * (e @ e))

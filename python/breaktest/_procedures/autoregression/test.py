@@ -141,7 +141,7 @@ def autoregression_test(
     if method in ("wild", "sieve"):
         notes += _changing_noise_notes(partition)
     if beta is None:
-        notes += search_notes(model, searched, first, last, date, bool(options.trim))
+        notes += search_notes(model.residuals, searched, first, last, date, bool(options.trim))
     fitted = {"order": order, "order_chosen": chosen, "intercept": intercept, "ddof": ddof}
     return make_result(
         "autoregression",

@@ -1,7 +1,9 @@
 """detect."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -64,32 +66,51 @@ def detect(
         alpha: Bounds the chance of reporting any break in a series that has none.
         rng: As for `short_panel_test`, like `workers` and `progress`.
     """
-    shared = Inference(1, alpha, rng, workers, progress)
-    most = _check_resamples(n_resamples, shared.alpha)
-    lengths, kinds = options.check_season(season), options.check_changes(changes)
-    if transform is not None:
-        checks.choice("transform", transform, ("auto", "log"))
-    background = checks.choice("background", background, options.BACKGROUNDS)
+    plan = plan_search(locals())
+    with Progress(plan.progress, "Detecting") as report:
+        found = plan.function(plan.values, plan.options(report))
+    return plan.finish(found)
 
-    def search(
-        function: Any, values: Floats, times: Any, periods: list[float]
-    ) -> tuple[Any, dict[str, Any]]:
-        with Progress(shared.progress, "Detecting") as report:
-            in_core = core.DetectOptions(
-                execution=core.Execution(shared.workers, report),
-                times=np.empty(0) if times is None else times,
-                find_seasons=lengths is None,
-                periods=periods,
-                transform=transform or "none",
-                background=background,
-                changes=kinds,
-                alpha=shared.alpha,
-                n_resamples=most,
-                stop_early=isinstance(n_resamples, AtMost),
-                seed=shared.seed,
-            )
-            found = function(values, in_core)
-        return found, {
+
+@dataclass(frozen=True)
+class Plan:
+    """A call of the core, and the way from its answer to a result."""
+
+    function: Callable[..., Any]
+    values: Floats
+    options: Callable[[Any], core.DetectOptions]
+    """From a function that takes the progress."""
+    finish: Callable[[Any], Detection]
+    progress: bool | None
+
+
+def plan_search(given: Mapping[str, Any]) -> Plan:
+    """From all the arguments of `detect`, which are checked here."""
+    y, data, time, missing = (given[name] for name in ("y", "data", "time", "missing"))
+    shared = Inference(1, *(given[name] for name in ("alpha", "rng", "workers", "progress")))
+    most = _check_resamples(given["n_resamples"], shared.alpha)
+    lengths, kinds = options.check_season(given["season"]), options.check_changes(given["changes"])
+    if (transform := given["transform"]) is not None:
+        checks.choice("transform", transform, ("auto", "log"))
+    background = checks.choice("background", given["background"], options.BACKGROUNDS)
+
+    def in_core(times: Any, periods: list[float], report: Any) -> core.DetectOptions:
+        return core.DetectOptions(
+            execution=core.Execution(shared.workers, report),
+            times=np.empty(0) if times is None else times,
+            find_seasons=lengths is None,
+            periods=periods,
+            transform=transform or "none",
+            background=background,
+            changes=kinds,
+            alpha=shared.alpha,
+            n_resamples=most,
+            stop_early=isinstance(given["n_resamples"], AtMost),
+            seed=shared.seed,
+        )
+
+    def settings_of(found: Any) -> dict[str, Any]:
+        return {
             "season": tuple(found.periods),
             "transform": "log" if found.logs else None,
             "taken_as": MEASUREMENTS,
@@ -101,31 +122,42 @@ def detect(
             "seed": shared.seed,
         }
 
-    if is_panel(y, data, unit, time, value, time_axis):
+    layout = y, data, given["unit"], time, given["value"], given["time_axis"]
+    if is_panel(*layout):
         kinds = options.changes_in_panel(kinds)
-        panel = read_panel_grid(y, data, unit, time, value, time_axis, missing)
+        panel = read_panel_grid(*layout, missing)
         if transform == "log":
             panel_findings.check_positive(panel)
         values, times = panel.values(), panel.times
         periods = options.seasons_to_try(lengths, panel.calendar, times[-1] + 1)
         is_even = np.array_equal(times, np.arange(len(times)))
-        found, settings = search(core.detect_panel, values, None if is_even else times, periods)
-        settings |= {"units_used": len(values), "periods_used": len(times)}
-        return panel_findings.panel_detection(found, panel, settings)
+        used = {"units_used": len(values), "periods_used": len(times)}
+        return Plan(
+            core.detect_panel,
+            values,
+            partial(in_core, None if is_even else times, periods),
+            lambda found: panel_findings.panel_detection(found, panel, settings_of(found) | used),
+            shared.progress,
+        )
 
-    grid = read_grid(*one_series(y, data, value), time, missing)
+    grid = read_grid(*one_series(y, data, given["value"]), time, missing)
     if transform == "log":
         _check_positive(grid)
     periods = options.seasons_to_try(lengths, grid.calendar, grid.span)
-    found, settings = search(core.detect, grid.values(), grid.calendar.times, periods)
-    settings |= {"taken_as": findings.taken_as(found, grid), "rows_used": grid.n_used}
-    if not math.isnan(found.penalty):
-        settings["penalty"] = found.penalty
-    return _detection(found, grid, settings)
+    return Plan(
+        core.detect,
+        grid.values(),
+        partial(in_core, grid.calendar.times, periods),
+        lambda found: _detection(found, grid, settings_of(found)),
+        shared.progress,
+    )
 
 
 def _detection(found: Any, grid: Grid, settings: dict[str, Any]) -> Detection:
-    taken_as = settings["taken_as"]
+    taken_as = findings.taken_as(found, grid)
+    settings |= {"taken_as": taken_as, "rows_used": grid.n_used}
+    if not math.isnan(found.penalty):
+        settings["penalty"] = found.penalty
     breaks = findings.read_breaks(found.breaks, grid, found.logs, taken_as)
     outliers = grid.rows(grid.counts(sorted(found.outliers)))
     ending = findings.ending_outliers(outliers, grid)

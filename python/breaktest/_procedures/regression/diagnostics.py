@@ -8,7 +8,7 @@ from breaktest._numerics.linear.regimes import Partition
 from breaktest._numerics.regression.options import Options
 
 # Lag-one correlations, chosen by judgement: one that can mask breaks, one that spoils F's limit.
-_MASKING, _SPOILING = 0.4, 0.2
+MASKING, _SPOILING = 0.4, 0.2
 _LOPSIDED = 0.15  # of the weights, ahead of or behind an even spread; chosen by judgement
 
 
@@ -18,7 +18,7 @@ def assumption_notes(partition: Partition, options: Options, reject: bool) -> li
     model = partition.model
     corrected = options.method == "sieve" or options.variance in ("ar", "bartlett")
     notes = persistence_notes(partition, corrected, 'Use variance="ar" and method="auto".')
-    if corrected and not reject and partition.lag_one > _MASKING and not options.seeks_several:
+    if corrected and not reject and partition.lag_one > MASKING and not options.seeks_several:
         notes.append(
             "Several breaks can hide each other from this test, by passing for persistent errors. "
             "find_breaks looks for them."

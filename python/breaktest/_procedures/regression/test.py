@@ -139,7 +139,7 @@ def regression_test(
     if options.seeks_several:
         notes.append(_NOT_COUNTED)
     elif options.trim:
-        notes += search_notes(model, path_dates, run.first, run.last, dates[0], True)
+        notes += search_notes(model.residuals, path_dates, run.first, run.last, dates[0], True)
     notes += assumption_notes(run.partition, options, decision.reject)
     notes += dilution_notes(series, described.details.get("moved", ()))
     if options.subsamples and decision.reject:

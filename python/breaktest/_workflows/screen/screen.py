@@ -1,7 +1,7 @@
 """screen."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,15 +11,14 @@ from breaktest._base.errors import InputError, count_of
 from breaktest._base.progress import Progress
 from breaktest._base.types import Floats, Seed
 from breaktest._data.containers import reading_notes
-from breaktest._data.labels import label_text
 from breaktest._numerics import core
-from breaktest._numerics.inference import ENOUGH, AtMost, resolve_seed
-from breaktest._results.detection import Detection
+from breaktest._numerics.inference import ENOUGH, resolve_seed
 from breaktest._results.screening import Screening, ScreeningRow
 from breaktest._workflows.many.jobs import Runner
-from breaktest._workflows.many.procedure import Input, Procedure, derive_seed
+from breaktest._workflows.many.procedure import Procedure
 
 from .inputs import read_inputs
+from .job import Job
 
 _FIRST_ROUND = 9999  # the most replicates at first: the default of a single test
 
@@ -71,23 +70,33 @@ def screen(
         most = checks.whole("n_resamples", n_resamples, 1, core.MAX_RESAMPLES)
 
     found: dict[int, ScreeningRow] = {}
+
+    def run(positions: list[int], job: Job) -> list[ScreeningRow]:
+        size = job.batch_size(len(positions))
+        batches = [positions[start : start + size] for start in range(0, len(positions), size)]
+        items = [[named[i] for i in batch] for batch in batches]
+        with Progress(progress, "Screening") as report:
+            for done, (j, part) in enumerate(runner.run(job, items, 1 if size > 1 else 16), 1):
+                found.update(zip(batches[j], part, strict=True))
+                report(done / len(batches))
+        return [found[i] for i in range(len(named))]
+
     undecided, limit = list(range(len(named))), min(most, _FIRST_ROUND)
     while undecided:
-        job = _Job(procedure, alpha, seed, limit)
-        with Progress(progress, "Screening") as report:
-            for done, (i, row) in enumerate(runner.run(job, [named[i] for i in undecided]), 1):
-                found[undecided[i]] = row
-                report(done / len(undecided))
-        rows = [found[i] for i in range(len(named))]
+        rows = run(undecided, job := Job(procedure, alpha, seed, limit))
         undecided = _need_more(rows, alpha, fdr) if limit < most else []
         limit = min(10 * limit + 9, most)
     _raise_bad_option(rows, procedure)
 
+    qvalues = _qvalues([row.pvalue for row in rows], fdr).tolist()
+    if undated := [i for i, row in enumerate(rows) if qvalues[i] <= alpha and not row.breaks]:
+        rows = run(undated, replace(job, in_batches=False))
     rows = [
-        row if row.error else replace(row, qvalue=q, reject=q <= alpha)
-        for row, q in zip(rows, _qvalues([row.pvalue for row in rows], fdr).tolist(), strict=True)
+        row
+        if row.error
+        else replace(row, qvalue=q, reject=q <= alpha, breaks=row.breaks if q <= alpha else ())
+        for row, q in zip(rows, qvalues, strict=True)
     ]
-    rows = [row if row.reject else replace(row, breaks=()) for row in rows]
     notes = reading_notes(data)
     if (most + 1) * strictest < 1 and any(r.n_resamples == most and not r.reject for r in rows):
         notes.append(
@@ -96,41 +105,6 @@ def screen(
     settings = {"test": procedure.name, "alpha": alpha, "fdr": fdr, "n_resamples": most}
     plain = {k: v for k, v in procedure.options.items() if isinstance(v, str | int | float)}
     return Screening(tuple(rows), plain | settings | {"seed": seed}, tuple(notes))
-
-
-@dataclass(frozen=True)
-class _Job:
-    procedure: Procedure
-    alpha: float
-    seed: int
-    limit: int
-
-    def __call__(self, item: tuple[Any, Input]) -> ScreeningRow:
-        name, given = item
-        seed = derive_seed(self.seed, label_text(name))
-        try:
-            result = self.procedure.run(
-                given, n_resamples=AtMost(self.limit), alpha=self.alpha, rng=seed
-            )
-        except InputError as error:
-            return ScreeningRow(name, error=str(error))
-        except Exception as error:  # one odd series must not cost the others their answers
-            return ScreeningRow(name, error=f"{type(error).__name__}: {error}")
-        if isinstance(result, Detection):
-            spent = result.settings["n_resamples"]
-        elif hasattr(result, "null_distribution"):
-            spent = 0 if result.null_distribution is None else len(result.null_distribution)
-        else:
-            raise InputError(f"{self.procedure.name} gives no single p-value. Screen with a test.")
-        return ScreeningRow(
-            name,
-            result.statistic,
-            result.pvalue,
-            breaks=result.breaks,
-            n_resamples=spent,
-            seed=seed,
-            notes=result.notes,
-        )
 
 
 def _qvalues(pvalues: list[float | None], fdr: Any) -> Floats:
