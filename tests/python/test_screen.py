@@ -256,7 +256,11 @@ def test_a_series_gets_the_same_row_in_a_batch_as_alone(test):
         series["pair"] = series[3], series[5]
     function = bt.detect if test == "detect" else bt.regression_test
     options = {"rng": 1, "n_resamples": 2999}
-    alone = bt.screen(series, test=lambda *data, **given: function(*data, **given), **options)
+
+    def own_test(y, x=None, **given):
+        return function(y, **given) if x is None else function(y, x, **given)
+
+    alone = bt.screen(series, test=own_test, **options)
     assert bt.screen(series, test=test, **options).to_dict()["rows"] == alone.to_dict()["rows"]
 
 

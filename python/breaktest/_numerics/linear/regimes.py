@@ -64,7 +64,7 @@ def fit_partition(model: Model, dates: Sequence[int]) -> Partition:
     """Each regime's own coefficients, and then the fixed ones by Frisch, Waugh and Lovell."""
     r, spans = model.breaking, pairwise([0, *dates, model.n])
     fits, residuals = core.fit_regimes(model.q, model.residuals, list(dates), r)
-    regimes = [Regime(*span, *fit) for span, fit in zip(spans, fits, strict=True)]
+    regimes = [Regime(start, stop, *fit) for (start, stop), fit in zip(spans, fits, strict=True)]
     if not model.n_fixed:
         return Partition(model, regimes, residuals)
     maps = [each.partialling(r) for each in regimes]
