@@ -1,1 +1,1 @@
-"""The papers' simulations and our own, which fill docs/calibration.md."""
+"""The papers' simulations and our own, which fill the tables in docs/."""

@@ -29,7 +29,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m studies", description=__doc__)
     parser.add_argument("names", nargs="*", help=", ".join(NAMES))
     parser.add_argument("--scale", type=float, default=1, help="multiplies the numbers of runs")
-    parser.add_argument("--docs", type=Path, default=DOCS, help="the folder of calibration.md")
+    parser.add_argument("--docs", type=Path, default=DOCS, help="the folder of the manual")
     parser.add_argument("--checkpoints", type=Path, default=DOCS.parent / "build/studies")
     parser.add_argument("--scheduler", help="a Dask scheduler's address, in place of local CPUs")
     given = parser.parse_args()
@@ -43,7 +43,7 @@ def main() -> None:
             lab = Lab(executor, given.checkpoints / f"{name}.jsonl", given.scale, given.docs)
             study = import_module(f"studies.{name}")
             for section, text in study.sections(lab):
-                fill(given.docs / getattr(study, "PAGE", "calibration.md"), section, text)
+                fill(given.docs / study.PAGE, section, text)
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@ from benchmarks.pages import table
 
 from .lab import Lab, Sections, beside, folded, published, share
 
+PAGE = "calibration/papers.md"
 RUNS = 2000
 AFTER = 0.3, 0.6, 0.8
 LEVELS = 0.9, 0.95, 0.975

@@ -14,6 +14,7 @@ from benchmarks.pages import table
 
 from .lab import Lab, Sections, share
 
+PAGE = "calibration/defaults.md"
 RUNS = 4000
 LOW, HIGH = 0.03, 0.07
 _COMMON = {

@@ -13,6 +13,7 @@ from benchmarks.pages import table
 from .lab import Lab, Sections, share
 from .scenarios import CALENDAR, MONTHLY, dates
 
+PAGE = "calibration/detect.md"
 MONTHS = 120
 RUNS = 400
 MOST_ALARMS = 0.07

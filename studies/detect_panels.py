@@ -14,6 +14,7 @@ from benchmarks.pages import table
 from .detect import marked
 from .lab import Lab, Sections, share
 
+PAGE = "calibration/detect.md"
 RUNS = 200
 MOST_ALARMS = 0.08
 Scenario = Callable[[Generator], np.ndarray]

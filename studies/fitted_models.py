@@ -10,10 +10,11 @@ import statsmodels.api as sm
 from scipy.signal import lfilter
 from scipy.special import expit
 
-from benchmarks.pages import fill, table
+from benchmarks.pages import table
 
 from .lab import Lab, Sections, share
 
+PAGE = "fitted-models.md"
 SIZE_RUNS, POWER_RUNS = 1000, 200
 POISSON, BINOMIAL = sm.families.Poisson(), sm.families.Binomial()
 
@@ -87,10 +88,7 @@ def end_row(lab: Lab, n: int, m: int) -> list[Any]:
 
 
 def sections(lab: Lab) -> Sections:
-    """Its tables stand beside their methods, and not on the page of calibration."""
-    page = lab.docs / "fitted-models.md"
     header = ["Data", "Size, n = 100", "Size, n = 400", "Power, n = 400"]
-    fill(page, "generalised", table(header, [generalised_row(lab, name) for name in MODELS]))
+    yield "generalised", table(header, [generalised_row(lab, name) for name in MODELS])
     header = ["Before", "After", *(f"Size: {name}" for name in ERRORS), "Power"]
-    fill(page, "end-of-sample", table(header, [end_row(lab, n, m) for n, m in ENDS]))
-    return iter(())
+    yield "end-of-sample", table(header, [end_row(lab, n, m) for n, m in ENDS])

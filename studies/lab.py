@@ -39,7 +39,7 @@ class Lab:
         return [dict(zip(tests, rows[i : i + len(tests)], strict=True)) for i in starts]
 
     def save(self, figure: Figure, name: str, description: str) -> str:
-        figure.savefig(self.docs / name, dpi=90)
+        figure.savefig(self.docs / "calibration" / name, dpi=90)
         return f"![{description}]({name})"
 
 

@@ -13,6 +13,7 @@ from benchmarks.pages import table
 
 from .lab import DIGEST_HEADER, Lab, Sections, beside, digest, folded, published, share
 
+PAGE = "calibration/papers.md"
 RUNS = 1000
 _H = partial(bt.long_panel_test, statistic="standardized_cusum")
 _J = partial(bt.long_panel_test, statistic="cusum", method="non_overlapping")

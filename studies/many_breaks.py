@@ -21,6 +21,7 @@ from benchmarks.pages import DOCS, fill, table
 from .detect import MOST_ALARMS, marked
 from .lab import Lab, Sections, share
 
+PAGE = "calibration/detect.md"
 PLAIN = {"background": "independent", "changes": "level", "season": None, "n_resamples": 0}
 RUNS = 200
 ALARM_RUNS = {10_000: 200, 100_000: 50}
@@ -162,12 +163,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m studies.many_breaks", description=__doc__)
     parser.add_argument("name", choices=TABLES)
     parser.add_argument("--scale", type=float, default=1, help="multiplies the numbers of runs")
-    parser.add_argument("--write", action="store_true", help="puts the table in calibration.md")
+    parser.add_argument("--write", action="store_true", help="puts the table in the manual")
     given = parser.parse_args()
     with ThreadPoolExecutor(1) as executor:
         print(text := TABLES[given.name](Lab(executor, Path(), given.scale, DOCS)))
     if given.write:
-        fill(DOCS / "calibration.md", f"many_breaks_{given.name}", text)
+        fill(DOCS / PAGE, f"many_breaks_{given.name}", text)
 
 
 if __name__ == "__main__":

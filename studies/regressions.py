@@ -12,6 +12,7 @@ from benchmarks.pages import table
 
 from .lab import Lab, Sections, share
 
+PAGE = "calibration/papers.md"
 RUNS, SIZE_RUNS = 100, 1000
 # The errors, the variance estimate and the length in examples 3.1 to 3.3.
 EXAMPLES = {

@@ -11,6 +11,7 @@ from benchmarks.pages import table
 
 from .lab import DIGEST_HEADER, Lab, Sections, beside, digest, folded, published, share
 
+PAGE = "calibration/papers.md"
 RUNS = 1000
 DEPENDENCE = {"iid": {}, "ar": {"ar": 0.3}, "garch": {"garch": (1, 0.1, 0.2)}}
 _2015 = partial(bt.short_panel_test, statistic="ratio_max", fit_break="left")

@@ -13,6 +13,7 @@ from benchmarks.pages import table
 from .lab import Lab, Sections, share
 from .scenarios import HARDER, STABLE
 
+PAGE = "calibration/defaults.md"
 MONTHS = 120
 RUNS = {"regression": 200, "with a regressor": 100, "autoregression": 100, "find_breaks": 100}
 # Other lengths get few runs of each scenario, so their rows pool a group of scenarios.

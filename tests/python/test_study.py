@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 from functools import partial
+from importlib import import_module
 
 import breaktest as bt
 import numpy as np
@@ -12,6 +13,8 @@ import pytest
 from breaktest.simulate import regression
 from scipy import stats
 from support import ROOT
+
+from studies.__main__ import NAMES
 
 study = partial(bt.simulate.study, rng=1)
 CHOW = partial(bt.regression_test, statistic="chow", at=20, variance="iid", method="asymptotic")
@@ -111,17 +114,18 @@ def test_progress(capsys):
 
 @pytest.mark.long
 def test_the_command_fills_every_table(tmp_path):
-    shutil.copy(ROOT / "docs/calibration.md", tmp_path)
-    shutil.copy(ROOT / "docs/panel-regressions.md", tmp_path)
-    page = tmp_path / "calibration.md"
-    empty = re.compile(r"(<!-- (\w+) -->).*?(<!-- /\2 -->)", re.S)
-    page.write_text(empty.sub(r"\1\3", page.read_text()))
-    places = ["--docs", tmp_path, "--checkpoints", tmp_path]
+    docs = shutil.copytree(ROOT / "docs", tmp_path / "docs", ignore=shutil.ignore_patterns("*.png"))
+    pages = {import_module(f"studies.{name}").PAGE for name in NAMES}
+    marked = re.compile(r"(<!-- ([\w-]+) -->).*?(<!-- /\2 -->)", re.S)
+    for page in pages:
+        (docs / page).write_text(marked.sub(r"\1\3", (docs / page).read_text()))
+    places = ["--docs", docs, "--checkpoints", tmp_path]
     subprocess.run([sys.executable, "-m", "studies", "--scale", "0", *places], cwd=ROOT, check=True)
 
-    def shape(path):
-        tables = {m[2]: m[0].count("\n|") for m in empty.finditer(path.read_text())}
+    def shape(folder):
+        found = (m for page in pages for m in marked.finditer((folder / page).read_text()))
+        tables = {m[2]: m[0].count("\n|") for m in found}
         return tables | {"defaults": tables["defaults"] > 0}  # it lists only sizes that stray
 
-    assert shape(page) == shape(ROOT / "docs/calibration.md")
-    assert len(list(tmp_path.glob("*.png"))) == 3
+    assert shape(docs) == shape(ROOT / "docs")
+    assert len(list(docs.glob("calibration/*.png"))) == 3
