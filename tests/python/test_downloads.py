@@ -221,3 +221,9 @@ def test_a_report_repeats_the_selection(run, capsys):
     line = unescape(re.search("<pre>(.*)</pre>", Path("r.html").read_text(encoding="utf-8"))[1])
     assert main(shlex.split(line)[1:]) == 0
     assert capsys.readouterr().out == first
+
+
+def test_a_name_that_looks_like_a_pattern_is_only_a_name(tmp_path):
+    path = tmp_path / "odd.csv"
+    path.write_text("year,^a.*$\n2001,2.5\n2002,3.5\n2003,5.5\n")
+    assert bt.read_table(path)["(^a.*$)"].to_list() == [2.5, 3.5, 5.5]

@@ -172,8 +172,9 @@ class PanelSearch {
             result_.candidates.clear();
             for (const detection::Break& each : found.candidates)
                 result_.candidates.push_back(of_panel(each));
-            result_.contested = found.contested || (source != Source::few && found.wanders &&
-                                                    pvalue <= 3 * options_.alpha);
+            // The bounds are by judgement, as for one series.
+            const bool may_be_drift = source != Source::few && found.wanders;
+            result_.contested = pvalue <= (found.contested ? 0.25 : may_be_drift ? 0.15 : 0);
         }
         const size_t earlier = result_.breaks.size();
         for (const detection::Break& each : found.breaks) {

@@ -1,5 +1,6 @@
 """The tables in a file or archive, and the choice of one."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping
 from contextlib import suppress
@@ -127,6 +128,8 @@ def _check_names(given: list[str | None], date_order: str | None) -> list[str]:
     if len(dated) > 2 and (dates := read_dates(dated, "the header", date_order)):
         iso = dict(zip(dated, map(str, dates), strict=True))
         names = [iso.get(name, name) for name in names]
+    # Polars would take these for patterns that select columns.
+    names = [f"({name})" if re.fullmatch(r"(?s)\*|\^.*\$", name) else name for name in names]
     for name, count in Counter(names).items():
         if count > 1:
             raise InputError(f"The column name {name!r} occurs twice. Rename or remove one.")
