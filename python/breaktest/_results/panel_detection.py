@@ -27,7 +27,7 @@ class PanelDetection(Detection):
         outliers: The cells that were set aside, as positions from 0 in `units` and `periods`.
         background: What the mean of the units does between breaks, in words.
         components: As in a series, with a row per unit and a column per period. A common cycle
-            is a part of "rest".
+            is in "trend" if the mean wanders.
         units: The labels of the units that were analysed.
         periods: The labels of the periods, in time order.
         odd_periods: The positions, from 0, of periods in which the units are out of line together.

@@ -119,7 +119,9 @@ class _Model:
         if (cycle := _common_cycle(values, design)) is not None:
             own = fit_units(cycle[None], design, find_memories(cycle[None], design))
             self.cycle_errors = np.sqrt(own.variances[0] * own.squares / max(own.freedom[0], 1))
-            design = np.column_stack([design, np.nan_to_num(cycle - design @ own.coefficients[0])])
+            cycle = np.nan_to_num(cycle - design @ own.coefficients[0])
+            design = np.column_stack([design, cycle])
+        self.cycle = cycle
         self.fits = fit_units(values, design, find_memories(values, design))
         self.noise, self.freedom = moderated_noise(self.fits, scales)
         self.loadings = None
@@ -187,7 +189,7 @@ def _others_direction(shifts: Shifts, moved: Integers) -> int:
 def measure(
     analysed: Floats, times: Floats, found: Any, dates: Sequence[Any], alpha: float
 ) -> tuple[list[Movement], dict[str, Floats]]:
-    """The movement at each date, and the season, trend and steps of each unit."""
+    """The movement at each date, and each unit's season, steps, and trend with its cycle."""
     scales, origins = np.asarray(found.scales), np.nanmean(analysed, axis=1, keepdims=True)
     values = (analysed - origins) / scales[:, None]
     values[np.unravel_index(np.array(found.outliers, int), values.shape)] = np.nan
@@ -240,4 +242,6 @@ def measure(
                 _others_direction(shifts, moved),
             )
         )
+    if found.wanders and model.cycle is not None:
+        parts["trend"] += np.outer(model.fits.coefficients[:, -1] * scales, model.cycle)
     return movements, parts
