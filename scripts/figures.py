@@ -11,21 +11,27 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 
 ROOT = Path(__file__).resolve().parent.parent
-PAGES = {"README.md": "nile.png", "docs/detect.md": "detect.png"}
+IMAGES = {
+    "nile.png": "README.md",
+    "detect.png": "docs/detect.md",
+    "example-claims.png": "docs/examples.md",
+    "example-rate.png": "docs/examples.md",
+    "example-beta.png": "docs/examples.md",
+}
 
 
 def redraw(page: str, image: str) -> None:
-    """The image shows the last example above it."""
+    """The image shows the last figure that the examples above it draw."""
     text = (ROOT / page).read_text(encoding="utf-8")
     above = text[: text.index(f"{image})")]
-    example = re.findall(r"```python\n(.*?)```", above, re.DOTALL)[-1]
+    examples = re.findall(r"```python\n(.*?)```", above, re.DOTALL)
     with contextlib.redirect_stdout(io.StringIO()):
-        exec(example, {})
+        exec("\n".join(examples), {})
     plt.gcf().savefig(ROOT / "docs" / image, dpi=110)
     plt.close("all")
 
 
 if __name__ == "__main__":
     plt.switch_backend("Agg")
-    for page, image in PAGES.items():
+    for image, page in IMAGES.items():
         redraw(page, image)
