@@ -21,6 +21,11 @@ BREAKTEST_INLINE Lanes multiply_add(const Lanes& a, const Lanes& b, const Lanes&
     BREAKTEST_EACH_PART(Lanes, multiply_add(a.part[i], b.part[i], c.part[i]));
 }
 
+/// c - a b. Compilers turn the negation into the instruction's own.
+BREAKTEST_INLINE Lanes subtract_product(const Lanes& c, const Lanes& a, const Lanes& b) {
+    BREAKTEST_EACH_PART(Lanes, multiply_add(-a.part[i], b.part[i], c.part[i]));
+}
+
 BREAKTEST_INLINE Pair fold(Register a) {
 #if defined(__AVX512F__)
     const __m256d half =
@@ -40,10 +45,11 @@ BREAKTEST_INLINE Pair fold(const Lanes& a) {
     return fold(sum);
 }
 
-BREAKTEST_INLINE Pair fold_squares(const Lanes& a) {
-    Register sum = a.part[0] * a.part[0];
-    for (size_t i = 1; i < n_parts; ++i) sum = multiply_add(a.part[i], a.part[i], sum);
-    return fold(sum);
+/// Adds each a b to some element of `total`, for sums whose elements are added up only at the end.
+BREAKTEST_INLINE void gather_products(const Lanes& a, const Lanes& b, Register& total) {
+    Register sum = total;
+    for (size_t i = 0; i < n_parts; ++i) sum = multiply_add(a.part[i], b.part[i], sum);
+    total = sum;
 }
 
 BREAKTEST_INLINE double add_up(Pair a) { return a[0] + a[1]; }

@@ -18,16 +18,18 @@ Lanes mean_of(Source source, size_t n) {
 }
 
 template <class Source>
-void add_squared_sums(Source source, size_t n, const Lanes mean, const Lanes scale, Pair* total) {
+void add_squared_sums(Source source, size_t n, const Lanes mean, const Lanes scale,
+                      Register* total) {
     Lanes sum = 0.0;
     for (size_t k = 1; k < n; ++k) {
         sum += source.next() - mean;
-        total[k] += fold(square(sum) * scale);
+        gather_products(square(sum), scale, total[k]);
     }
 }
 
 template <class Source>
-Lanes cusum(const Source& source, const LongPanelStatistic& spec, Lanes* /*ring*/, Pair* total) {
+Lanes cusum(const Source& source, const LongPanelStatistic& spec, Lanes* /*ring*/,
+            Register* total) {
     const size_t n = spec.periods;
     add_squared_sums(source, n, mean_of(source, n), 1 / real(n), total);
     return 1.0;
@@ -37,7 +39,7 @@ Lanes cusum(const Source& source, const LongPanelStatistic& spec, Lanes* /*ring*
 /// over b. Any other bandwidth mixes its two neighbours. `ring` has room for b + 2 sums.
 template <class Source>
 Lanes standardized_cusum(const Source& source, const LongPanelStatistic& spec, Lanes* ring,
-                         Pair* total) {
+                         Register* total) {
     const size_t n = spec.periods;
     const double bandwidth = spec.bandwidth;
     const Lanes mean = mean_of(source, n);
@@ -105,7 +107,7 @@ inline void fit_whitening(Lanes* products, const Lanes& sum, const Lanes* head, 
 /// H of each unit's autoregression residuals, whose variance needs no bandwidth.
 template <size_t Order, class Source>
 __attribute__((noinline)) Lanes add_whitened(const Source& start, size_t n, size_t order,
-                                             Pair* total) {
+                                             Register* total) {
     Lanes head[most_lags];
     Lanes tail[most_lags];
     Lanes found[most_lags + 1];
@@ -121,6 +123,7 @@ __attribute__((noinline)) Lanes add_whitened(const Source& start, size_t n, size
         Lanes products[Order + 1];
         for (size_t j = 0; j <= p; ++j) products[j] = 0.0;
         Lanes sum = 0.0;
+#pragma GCC unroll 2
         for (size_t t = 0; t < n; ++t) {
             const Lanes value = source.next();
             sum += value;
@@ -137,10 +140,11 @@ __attribute__((noinline)) Lanes add_whitened(const Source& start, size_t n, size
     Source source = after_head;
     Lags<Order> lags = first;
     Lanes sum = 0.0;
+#pragma GCC unroll 2
     for (size_t k = p + 1; k < n; ++k) {
         const Lanes value = source.next();
         sum += multiply_add(value, fit.scale, lags.add_weighted(fit.offset, fit.weight));
-        total[k] += fold_squares(sum);
+        gather_products(sum, sum, total[k]);
         lags.push(value);
     }
     return if_greater(fit.scale, 0.0, 1.0, 0.0);
@@ -148,7 +152,7 @@ __attribute__((noinline)) Lanes add_whitened(const Source& start, size_t n, size
 
 template <size_t Order, bool Signed>
 Lanes whitened_cusum(const Stream<Order, Signed>& source, const LongPanelStatistic& spec,
-                     Lanes* /*ring*/, Pair* total) {
+                     Lanes* /*ring*/, Register* total) {
     if (spec.order == Order) return add_whitened<Order>(source, spec.periods, spec.order, total);
     return add_whitened<any_order>(source, spec.periods, spec.order, total);
 }

@@ -16,7 +16,7 @@ struct StoredStream {
 template <class Source>
 __attribute__((noinline)) Lanes whitened_cusum_with_gaps(Source source, const double* present,
                                                          const LongPanelStatistic& spec,
-                                                         Lanes* stored, Pair* total) {
+                                                         Lanes* stored, Register* total) {
     const size_t n = spec.periods;
     Lanes sum = 0.0;
     Lanes count = 0.0;

@@ -114,18 +114,24 @@ class PeriodDraws {
     Step* steps_;
 };
 
-/// Calls replicate(steps) for each replicate of a task, and stores its value.
-template <class Replicate>
-void for_each_replicate(const PeriodScheme& scheme, const Task& task, Worker& worker,
-                        Replicate replicate) {
+/// Calls batch(steps, count, out) for up to eight replicates of a task at a time.
+template <class Batch>
+void for_each_batch(const PeriodScheme& scheme, const Task& task, Worker& worker, Batch batch) {
     PeriodDraws periods(scheme, worker);
     for (size_t offset = 0; offset < task.count; offset += n_lanes) {
         Draws draws(task, offset);
         periods.draw(draws);
-        for (size_t lane = 0; lane < smaller(n_lanes, task.count - offset); ++lane) {
-            task.out[offset + lane] = replicate(periods.of(lane));
-        }
+        batch(periods.of(0), smaller(n_lanes, task.count - offset), task.out + offset);
     }
+}
+
+/// Calls replicate(steps) for each replicate of a task, and stores its value.
+template <class Replicate>
+void for_each_replicate(const PeriodScheme& scheme, const Task& task, Worker& worker,
+                        Replicate replicate) {
+    for_each_batch(scheme, task, worker, [&](const Step* steps, size_t count, double* out) {
+        for (size_t i = 0; i < count; ++i) out[i] = replicate(steps + i * scheme.steps);
+    });
 }
 
 }  // namespace

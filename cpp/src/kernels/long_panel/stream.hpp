@@ -49,8 +49,11 @@ class Stream {
 
     BREAKTEST_INLINE Lanes next() {
         const Step step = *steps_++;
-        Lanes value = Lanes::load(rows_ + size_t{Signed ? step & ~flipped : step} * n_lanes);
-        if (Signed) value = from_bits(to_bits(value) ^ Words(uint64_t{step & flipped} << 32));
+        // With at most 5e8 periods, the product loses only the sign's bit. Looking the sign up
+        // leaves the vector units free.
+        static constexpr uint64_t signs[] = {0, sign_bit};
+        Lanes value = Lanes::load(rows_ + static_cast<Step>(step * n_lanes));
+        if (Signed) value = from_bits(to_bits(value) ^ Words(signs[step / flipped]));
         value = lags_.add_weighted(value, ar_);
         lags_.push(value);
         return value;

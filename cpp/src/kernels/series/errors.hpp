@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/draws.hpp"
+#include "kernels/fused.hpp"
 #include "series/job.hpp"
 
 namespace breaktest::detail {
@@ -46,8 +47,8 @@ inline void run_autoregression(const double* ar, size_t order, size_t n, Lanes* 
         // The latest value comes last, since each step has to wait for it.
         Lanes value = series[t];
         for (size_t lag = smaller(order, t); lag >= 2; --lag)
-            value += series[t - lag] * ar[lag - 1];
-        series[t] = previous = value + previous * first;
+            value = multiply_add(series[t - lag], ar[lag - 1], value);
+        series[t] = previous = multiply_add(previous, first, value);
     }
 }
 

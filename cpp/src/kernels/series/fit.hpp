@@ -1,6 +1,7 @@
 // Least squares on a fixed design, for eight series at once: what every statistic starts from.
 #pragma once
 
+#include "kernels/fused.hpp"
 #include "kernels/symmetric.hpp"
 #include "series/job.hpp"
 
@@ -97,15 +98,16 @@ class Fit {
         for (size_t j = 0; j < d; ++j) coefficient[j] = 0.0;
         const double* q = design.q;
         for (size_t t = 0; t < n; ++t, q += d) {
-            for (size_t j = 0; j < d; ++j) coefficient[j] += series[t] * q[j];
+            for (size_t j = 0; j < d; ++j)
+                coefficient[j] = multiply_add(series[t], q[j], coefficient[j]);
         }
         Lanes total = 0.0;
         q = design.q;
         for (size_t t = 0; t < n; ++t, q += d) {
             Lanes value = series[t];
-            for (size_t j = 0; j < d; ++j) value -= coefficient[j] * q[j];
+            for (size_t j = 0; j < d; ++j) value = subtract_product(value, coefficient[j], q[j]);
             series[t] = value;
-            total += square(value);
+            total = multiply_add(value, value, total);
         }
         squares = total;
         explained = 0.0;
@@ -123,7 +125,7 @@ class Fit {
         for (size_t j = 0; j < d; ++j) sum[j] = partial[j] = 0.0;
         const double* q = design.q;
         for (size_t t = 0; t + 1 < first; ++t, q += d) {
-            for (size_t j = 0; j < d; ++j) sum[j] += residual[t] * q[j];
+            for (size_t j = 0; j < d; ++j) sum[j] = multiply_add(residual[t], q[j], sum[j]);
         }
         Lanes best = 0.0;
         date = real(first);
@@ -131,12 +133,12 @@ class Fit {
         const size_t r = D ? D : design.breaking;
         const size_t zeros = packed_size(d) - packed_size(r);
         for (size_t k = first; k <= last; ++k, q += d, root += zeros) {
-            for (size_t j = 0; j < d; ++j) sum[j] += residual[k - 1] * q[j];
+            for (size_t j = 0; j < d; ++j) sum[j] = multiply_add(residual[k - 1], q[j], sum[j]);
             Lanes here = square(sum[0] * *root++);
             for (size_t i = 1; i < r; ++i) {
                 Lanes entry = sum[0] * *root++;
-                for (size_t j = 1; j <= i; ++j) entry += sum[j] * *root++;
-                here += square(entry);
+                for (size_t j = 1; j <= i; ++j) entry = multiply_add(sum[j], *root++, entry);
+                here = multiply_add(entry, entry, here);
             }
             if (gains) gains[k - first] = here;
             if (any_top_bit(to_bits(best - here))) {
@@ -181,7 +183,7 @@ class Fit {
             const double* q = design.q + start * d;
             for (size_t t = start; t < stop; ++t, q += d) {
                 Lanes value = residual[t];
-                for (size_t j = 0; j < d; ++j) value -= shift[j] * q[j];
+                for (size_t j = 0; j < d; ++j) value = subtract_product(value, shift[j], q[j]);
                 rest[t] = value;
             }
         }
