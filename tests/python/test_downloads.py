@@ -227,3 +227,10 @@ def test_a_name_that_looks_like_a_pattern_is_only_a_name(tmp_path):
     path = tmp_path / "odd.csv"
     path.write_text("year,^a.*$\n2001,2.5\n2002,3.5\n2003,5.5\n")
     assert bt.read_table(path)["(^a.*$)"].to_list() == [2.5, 3.5, 5.5]
+
+
+def test_a_section_title_does_not_turn_the_separator_into_a_decimal_comma(tmp_path):
+    rows = [f"{2000 + i},{60 + i % 7}" for i in range(20)]
+    path = tmp_path / "sections.csv"
+    path.write_text("\n".join(["year,a", "North", *rows, "South", *rows]))
+    assert bt.read_table(path, table=2)["a"].to_list() == [60 + i % 7 for i in range(20)]

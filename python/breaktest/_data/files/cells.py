@@ -64,7 +64,9 @@ def find_delimiter(sample: str) -> str:
     lines = list(islice(filter(None, map(str.strip, sample.splitlines())), 300))
     numbers = [bool(re.fullmatch(r"[-−(]?\d[\d.]*(,\d+)*\)?%?", line)) for line in lines]
     if any(numbers) and 0 < (first := numbers.index(True)) < len(lines) - 2:
-        if "," not in lines[first - 1] and sum(numbers) > 0.8 * (len(lines) - first):
+        # A section's title may stand between the header and the rows. Prose has ", ".
+        is_split = "," in lines[first - 1] or re.search(r"[^\d\s],\S", "\n".join(lines[:first]))
+        if not is_split and sum(numbers) > 0.8 * (len(lines) - first):
             return "\x1f"  # a name with no comma heads one column of numbers
     if is_aligned(lines):
         return " "
