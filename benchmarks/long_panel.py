@@ -73,4 +73,4 @@ def races() -> Iterator[Race]:
     yield Race("J, 100 × 1,000, 1,999 circular blocks of 10", ours, "arch", peer, 40)
     ours, peer = partial(test, order=1), partial(numba_test, panel, 1999)
     assert abs(ours().pvalue - peer()) < 0.06
-    yield Race("Default long-panel test, `order=1`, the same data", ours, "numba", peer, 5)
+    yield Race("Default long-panel test, `order=1`, the same data", ours, "numba", peer, 8)
