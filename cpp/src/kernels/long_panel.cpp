@@ -62,6 +62,10 @@ class Evaluator {
                 return add<1, Signed>(group, steps, run_in, total);
             case 2:
                 return add<2, Signed>(group, steps, run_in, total);
+            case 3:
+                return add<3, Signed>(group, steps, run_in, total);
+            case 4:
+                return add<4, Signed>(group, steps, run_in, total);
             default:
                 return add<any_order, Signed>(group, steps, run_in, total);
         }
