@@ -118,8 +118,15 @@ endfunction()
 breaktest_add_kernels(baseline)
 if(BREAKTEST_AVX AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|amd64"
    AND CMAKE_SIZEOF_VOID_P EQUAL 8 AND NOT CMAKE_OSX_ARCHITECTURES MATCHES "arm64")
-  breaktest_add_kernels(avx2 -mavx2 -mfma)
-  breaktest_add_kernels(avx512 -mavx512f -mavx512dq)
+  # On Windows, GCC aligns the stack to 16 bytes, yet spills wider values with moves that need
+  # more (GCC bug 54412). The assembler can make them all unaligned, from binutils 2.38.
+  if((WIN32 OR CYGWIN) AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+    set(unaligned_moves -Wa,-muse-unaligned-vector-move)
+  else()
+    set(unaligned_moves "")
+  endif()
+  breaktest_add_kernels(avx2 -mavx2 -mfma ${unaligned_moves})
+  breaktest_add_kernels(avx512 -mavx512f -mavx512dq ${unaligned_moves})
   target_compile_definitions(breaktest_core PRIVATE BREAKTEST_X86)
 endif()
 

@@ -23,4 +23,10 @@ target_compile_definitions(_core PRIVATE $<TARGET_PROPERTY:breaktest_core,COMPIL
 # The bindings only convert and call, so a quick build matters more than fast code.
 target_compile_options(_core PRIVATE $<$<CONFIG:Release>:-Og>)
 set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+if(MINGW)
+  # Older Python headers detect 64-bit Windows only under MSVC.
+  target_compile_definitions(_core PRIVATE $<$<EQUAL:${CMAKE_SIZEOF_VOID_P},8>:MS_WIN64=>)
+  # All the bindings in one object can exceed the format's usual number of sections.
+  target_compile_options(_core PRIVATE -Wa,-mbig-obj)
+endif()
 install(TARGETS _core LIBRARY DESTINATION breaktest)

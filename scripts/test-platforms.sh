@@ -1,0 +1,12 @@
+#!/bin/sh
+# Cross-compiles and runs the core's tests. The arguments are cmake, then toolchains from cmake/.
+set -eu
+cmake=$1
+shift
+export WINEPREFIX="$PWD/build/wine" WINEDEBUG=-all
+for platform in "$@"; do
+  "$cmake" -S . -B "build/$platform" -G Ninja --log-level=WARNING \
+    --toolchain "cmake/$platform.cmake" -DBREAKTEST_TESTS=ON -DBREAKTEST_WERROR=ON
+  MAKEFLAGS='' "$cmake" --build "build/$platform" -- --quiet
+  "${cmake%cmake}ctest" --test-dir "build/$platform" --verbose --no-tests=error
+done
