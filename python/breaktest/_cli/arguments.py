@@ -125,7 +125,7 @@ def _as_flag(found: re.Match[str]) -> str:
     if value.startswith(("{", "[")):
         given = json.loads(value)
         words = map("=".join, given.items()) if isinstance(given, dict) else given or ["none"]
-        return " ".join(f"{flag(name)} {shlex.quote(word)}" for word in words)
+        return " ".join(f"{flag(name)} {shell_word(word)}" for word in words)
     if value in ("True", "False"):
         return flag(name if value == "True" else f"no_{name}")
     if value == "None":
@@ -135,6 +135,13 @@ def _as_flag(found: re.Match[str]) -> str:
     elif re.fullmatch(r'"\w+"', value):
         value = value.strip('"')
     return f"{flag(name)} {value}".rstrip()
+
+
+def shell_word(word: str) -> str:
+    """Quoted for the user's shell. The Windows command prompt knows only double quotes."""
+    if sys.platform != "win32":
+        return shlex.quote(word)
+    return word if re.fullmatch(r"[\w.:/\\-]+", word) else '"' + word.replace('"', '""') + '"'
 
 
 def in_flag_terms(text: str) -> str:

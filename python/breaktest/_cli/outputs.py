@@ -32,21 +32,23 @@ def _is_input(path: Path, source: str) -> bool:
 
 
 def write_whole(contents: Mapping[str, bytes]) -> None:
-    drafts: dict[Path, Path] = {}
+    paths = {name: Path(os.path.realpath(name)) for name in contents}
+    drafts: dict[str, Path] = {}
     name = ""
     try:
-        for name, content in contents.items():
-            path = Path(os.path.realpath(name))
-            drafts[path] = path.with_name(f".breaktest-{secrets.token_hex(6)}")
-            drafts[path].write_bytes(content)
-            if path.exists():
-                drafts[path].chmod(path.stat().st_mode)
-        for path, draft in drafts.items():
-            draft.replace(path)
+        for name, path in paths.items():
+            drafts[name] = path.with_name(f".breaktest-{secrets.token_hex(6)}")
+            drafts[name].write_bytes(contents[name])
+            # Windows could only copy the read-only flag, and then not delete the draft.
+            if path.exists() and sys.platform != "win32":
+                drafts[name].chmod(path.stat().st_mode)
+        for name, path in paths.items():
+            drafts[name].replace(path)
     except OSError as error:
-        raise InputError(
-            f"{name} cannot be written: {error.strerror}. Choose another place."
-        ) from error
+        remedy = "Choose another place."
+        if sys.platform == "win32" and isinstance(error, PermissionError):
+            remedy = "Close it if another program has it open, or choose another place."
+        raise InputError(f"{name} cannot be written: {error.strerror}. {remedy}") from error
     finally:
         for draft in drafts.values():
             with suppress(OSError):

@@ -3,7 +3,6 @@
 import dataclasses
 import json
 import re
-import shlex
 import sys
 from argparse import Namespace
 from collections.abc import Collection
@@ -14,7 +13,7 @@ from breaktest._base.errors import InputError, first_few, import_extra
 from breaktest._presentation.wording import printable
 from breaktest._procedures import load_procedure
 
-from .arguments import in_flag_terms
+from .arguments import in_flag_terms, shell_word
 from .flags import COMMANDS, READING, SELECTING, SHARED, flag
 from .outputs import check_targets, write_whole
 
@@ -163,7 +162,7 @@ def _command_line(command: str, source: str, options: dict[str, Any]) -> str:
     words = (
         word for name, value in only_given(options, options).items() for word in _words(name, value)
     )
-    return shlex.join(["breaktest", command, source, *words])
+    return " ".join(map(shell_word, ["breaktest", command, source, *words]))
 
 
 def choices_text(columns: dict[str, Any]) -> str:

@@ -59,7 +59,14 @@ def run_screen(arguments: Namespace) -> None:
     if arguments.json:
         print(json.dumps(result.to_dict(), allow_nan=False))
     elif arguments.output is None:
-        print(for_terminal(shown.to_csv()), end="")
+        _print_table(for_terminal(shown.to_csv()))
+
+
+def _print_table(text: str) -> None:
+    """A file or a program gets the same bytes on every system, with every name intact."""
+    if hasattr(sys.stdout, "reconfigure") and not sys.stdout.isatty():
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace", newline="")
+    print(text, end="")
 
 
 def _choose(chooser: Chooser, given: dict[str, Any], is_panel: bool) -> dict[str, Any]:

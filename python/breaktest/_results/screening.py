@@ -108,11 +108,9 @@ class Screening(Report, Tabular):
 
     def to_csv(self) -> str:
         """The table as CSV text. An apostrophe goes before text that could run as a formula."""
-        columns, text = self._columns(), io.StringIO()
-        writer = csv.writer(text)
-        writer.writerow(columns)
-        writer.writerows(map(_cell, row) for row in zip(*columns.values(), strict=True))
-        return text.getvalue()
+        columns = self._columns()
+        rows = (map(_cell, row) for row in zip(*columns.values(), strict=True))
+        return "".join(map(_csv_line, [columns, *rows]))
 
     def _chart(self) -> Chart:
         pvalues = np.sort([max(row.pvalue, 1e-16) for row in self.rows if row.pvalue is not None])
@@ -165,6 +163,13 @@ def _name_text(name: Any) -> str:
 def _line(row: Any) -> list[str]:
     figures = number_text(row.statistic), pvalue_text(row.pvalue), pvalue_text(row.qvalue)
     return [_name_text(row.name), *figures, "; ".join(map(break_text, row.breaks)), row.verdict]
+
+
+def _csv_line(cells: Any) -> str:
+    """It ends in a line feed, since a text file on Windows adds the carriage return itself."""
+    text = io.StringIO()
+    csv.writer(text).writerow(cells)  # with another ending, some Pythons leave a return unquoted
+    return text.getvalue().removesuffix("\r\n") + "\n"
 
 
 def _cell(value: Any) -> Any:

@@ -55,7 +55,7 @@ class Checkpoint:
                 self._load(lines)
             else:
                 header = {"format": FORMAT, "format_version": FORMAT_VERSION, "seed": seed}
-                self._path.write_text(json.dumps(header))
+                self._path.write_text(json.dumps(header), encoding="utf-8")
         except OSError as error:
             raise InputError(
                 f"The checkpoint {path} cannot be used: {error.strerror}. Choose another place."
@@ -78,5 +78,5 @@ class Checkpoint:
     def add(self, key: str, test: str, runs: list[list[Any]]) -> None:
         self.parts[key] = runs
         if self._path is not None:
-            with self._path.open("a") as file:
+            with self._path.open("a", encoding="utf-8") as file:
                 file.write("\n" + json.dumps({"key": key, "test": test, "runs": runs}))

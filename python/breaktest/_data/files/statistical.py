@@ -51,6 +51,7 @@ def read_dataset(data: bytes, package: Package, notes: list[str]) -> pl.DataFram
         [sys.executable, "-P", statistical_process.__file__, package.reader, str(source.MAX_CELLS)],
         input=data,
         capture_output=True,
+        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),  # or Windows flashes a console
         env=os.environ | {"PYTHONPATH": os.pathsep.join(map(str, filter(None, sys.path)))},
     )
     if process.returncode:

@@ -1,7 +1,6 @@
 """Independent jobs, on local threads or on any executor."""
 
 import math
-import os
 import threading
 import uuid
 from collections.abc import Callable, Iterator, Sequence
@@ -13,6 +12,7 @@ from itertools import islice
 from queue import Empty, SimpleQueue
 from typing import Any
 
+from breaktest import _core
 from breaktest._base import checks
 from breaktest._base.errors import InputError
 from breaktest._base.progress import Abandoned, is_abandoned
@@ -74,8 +74,7 @@ class Runner:
         if executor is not None and not hasattr(executor, "submit"):
             raise InputError("executor must be a concurrent.futures.Executor or a Dask client.")
         self._executor: Executor | None = executor
-        usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else None
-        usable = usable or os.cpu_count() or 1
+        usable = _core.available_cpus()
         self._workers = usable if workers is None else checks.whole("workers", workers, 1, 1024)
 
     def run(
