@@ -20,8 +20,13 @@ SYSTEM_PACKAGES := r-base-dev r-cran-strucchange r-cran-sandwich r-cran-reticula
   r-cran-zoo r-cran-xts r-cran-haven r-cran-bit64 r-cran-lintr \
   libtirpc-dev clang libclang-rt-dev $(BROWSER)
 
+CROSS_PACKAGES := g++-aarch64-linux-gnu qemu-user g++-mingw-w64-x86-64-posix wine wine64
+PLATFORMS := linux-arm64 windows-x86-64
+# A CMake of your own spares `make test-platforms` the virtual environment.
+CMAKE ?= $(BIN)/cmake
+
 .PHONY: demo install install-r system-packages test test-python test-cpp test-threads test-r \
-  test-long fuzz lint r-help format benchmark studies clean
+  test-long test-platforms wheel-check fuzz lint r-help format benchmark studies clean
 
 demo: install
 	$(BIN)/breaktest demo
@@ -86,6 +91,14 @@ test-threads: $(VENV)/created
 test-long: $(VENV)/rpy2
 	$(PYTEST) -m long
 	$(call cpp_tests,.,address-avx,$(STRICT) $(ADDRESS))
+
+# The core's tests for other systems, under emulators, on each instruction set that this CPU has.
+test-platforms: $(if $(filter $(BIN)/cmake,$(CMAKE)),$(VENV)/created)
+	@sh scripts/system-packages.sh $(CROSS_PACKAGES)
+	sh scripts/test-platforms.sh "$(CMAKE)" $(PLATFORMS)
+
+wheel-check:
+	sh scripts/wheel-check.sh "$(PYTHON)"
 
 FUZZ_SECONDS ?= 600
 fuzz: $(VENV)/developer
