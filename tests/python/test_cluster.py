@@ -3,6 +3,7 @@
 import os
 import signal
 import threading
+import time
 from functools import partial
 
 import breaktest as bt
@@ -38,7 +39,9 @@ class Saboteur:
         self._victim, self._done, self.unfinished = min(client.run(os.getpid).values()), 0, 0
 
     def submit(self, task):
-        self._futures.append(future := self._executor.submit(task))
+        # A batch can end before the next is handed over, which would leave nothing to lose.
+        future = self._executor.submit(lambda: time.sleep(0.1) or task())
+        self._futures.append(future)
         future.add_done_callback(self._finished)
         return future
 

@@ -73,7 +73,6 @@ FIRM_YEAR = pd.MultiIndex.from_product([list("abc"), range(1990, 2020)], names=[
     [
         ((ROWS.y[1:], ROWS.x[:-1]), {}, "row labels"),
         ((ROWS.y.to_numpy(), DATED.x), {"time": DATED.index.to_series()[::-1]}, "row labels"),
-        (("y ~ x",), {"data": ROWS.set_index(FIRM_YEAR)}, "panel"),
         ((ROWS.y.set_axis(FIRM_YEAR.swaplevel()),), {}, "panel"),
         (
             ("y",),
@@ -89,6 +88,14 @@ FIRM_YEAR = pd.MultiIndex.from_product([list("abc"), range(1990, 2020)], names=[
 def test_what_cannot_be_matched_is_refused(data, options, message):
     with pytest.raises(bt.InputError, match=message):
         run(*data, **options)
+
+
+def test_firms_and_years_are_never_stacked_as_one_series():
+    rows = ROWS.set_index(FIRM_YEAR)
+    named = run("y ~ x", data=rows.reset_index(), unit="firm", time="year")
+    assert run("y ~ x", data=rows).statistic == named.statistic
+    with pytest.raises(bt.InputError, match="panel"):
+        bt.autoregression_test("y", data=rows)
 
 
 def test_an_index_of_several_levels_may_still_be_one_series():

@@ -70,15 +70,18 @@ def check_signatures(rscript):
     names = [n for n in bt.__all__ if inspect.isfunction(getattr(bt, n)) and n != "read_table"]
     code = f"""for (name in strsplit("{" ".join(names)}", " ")[[1]]) {{
       defaults <- vapply(formals(getExportedValue("breaktest", name)), deparse, "")
-      cat(paste0(names(defaults), "=", defaults), "\\n")
+      cat(paste0(names(defaults), "=", gsub(" ", "", defaults)), "\\n")
     }}"""
     in_r = {None: "NULL", True: "TRUE", False: "FALSE", inspect.Parameter.empty: ""}
 
-    def shown(parameter):
-        default = parameter.default
+    def text(default):
+        if isinstance(default, tuple):
+            return f"c({','.join(map(text, default))})"
         plain = type(default) in (int, float)
-        text = f"{default:g}" if plain else in_r.get(default, f'"{default}"')
-        return f"{'seed' if parameter.name == 'rng' else parameter.name}={text}"
+        return f"{default:g}" if plain else in_r.get(default, f'"{default}"')
+
+    def shown(parameter):
+        return f"{'seed' if parameter.name == 'rng' else parameter.name}={text(parameter.default)}"
 
     for name, line in zip(names, rscript("-e", code).splitlines(), strict=True):
         parameters = inspect.signature(getattr(bt, name)).parameters.values()
