@@ -1,4 +1,4 @@
-"""Checks an installed wheel: its command finds the break in the Nile, and it carries its notices."""
+"""Checks an installed wheel: its command finds the break in the Nile, and it has its notices."""
 
 import shutil
 import subprocess

@@ -12,10 +12,10 @@ from itertools import islice
 from queue import Empty, SimpleQueue
 from typing import Any
 
-from breaktest import _core
 from breaktest._base import checks
 from breaktest._base.errors import InputError
 from breaktest._base.progress import Abandoned, is_abandoned
+from breaktest._numerics import core
 
 _MOST_WAITING = 1024  # tasks handed over at a time: enough to fill a cluster, quick to cancel
 _WAKE_SECONDS = 0.1  # a wait without end misses a Ctrl-C that another thread received
@@ -74,7 +74,7 @@ class Runner:
         if executor is not None and not hasattr(executor, "submit"):
             raise InputError("executor must be a concurrent.futures.Executor or a Dask client.")
         self._executor: Executor | None = executor
-        usable = _core.available_cpus()
+        usable = core.available_cpus()
         self._workers = usable if workers is None else checks.whole("workers", workers, 1, 1024)
 
     def run(
