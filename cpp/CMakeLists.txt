@@ -68,6 +68,7 @@ add_library(breaktest_core STATIC
   src/panel_regression/search.cpp
   src/random.cpp
   src/regression/basis.cpp
+  src/regression/end_of_sample.cpp
   src/regression/regimes.cpp
   src/regression/regression.cpp
   src/regression/sieve.cpp

@@ -2,6 +2,7 @@
 
 #include "convert.hpp"
 #include "regression/basis.hpp"
+#include "regression/end_of_sample.hpp"
 #include "regression/regimes.hpp"
 #include "regression/sieve_test.hpp"
 #include "sequential.hpp"
@@ -116,6 +117,14 @@ void bind_regression(py::module_& module) {
         .def("resample", [](const SieveTest& self, const breaktest::Resampling& resampling) {
             return to_array(unlocked([&] { return self.resample(resampling); }));
         });
+    module.def("end_of_sample", [](const Matrix& q, size_t breaking, const Vector& residuals,
+                                   const Matrix& whitener, const breaktest::Execution& execution) {
+        const auto basis = view(q), root = view(whitener);
+        const auto values = view(residuals);
+        auto found = unlocked(
+            [&] { return detail::end_of_sample(basis, breaking, values, root, execution); });
+        return py::make_tuple(found.statistic, to_array(std::move(found.earlier)));
+    });
     module.attr("ENOUGH_EXTREMES") = detail::enough_extremes;
     module.def("until_enough", [](double statistic, size_t most, const py::function& draw) {
         return to_array(detail::until_enough(statistic, most, [&](size_t count, size_t first) {

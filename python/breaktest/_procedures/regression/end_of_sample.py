@@ -15,7 +15,7 @@ from breaktest._numerics.inference import Decision, Inference
 from breaktest._numerics.linear.intervals import ErrorModel
 from breaktest._numerics.linear.model import check_design_size, count_coefficients, fit_model
 from breaktest._numerics.linear.regimes import fit_partition
-from breaktest._numerics.regression.end_of_sample import window_statistics
+from breaktest._numerics.regression.end_of_sample import window_whitener
 from breaktest._results.parts import make_break
 from breaktest._results.result import Result, make_result
 from breaktest._results.series_view import describe, model_settings
@@ -32,7 +32,8 @@ _LEAST_SINGULAR_VALUE = 1e-6  # of the orthonormal design, over the earlier obse
 
 def end_of_sample_test(given: dict[str, Any]) -> Result:
     shared = ("n_resamples", "alpha", "rng", "workers", "progress")
-    alpha = Inference(*(given[name] for name in shared)).alpha
+    inference = Inference(*(given[name] for name in shared))
+    alpha = inference.alpha
     _check_options(given)
     about_data = ("y", "x", "data", "time", "intercept", "missing", "weights", "fixed")
     series = read_series(**{name: given[name] for name in about_data})
@@ -45,8 +46,9 @@ def end_of_sample_test(given: dict[str, Any]) -> Result:
             f"Up to {series.periods.text(position)}, a regressor is constant or collinear, so "
             "those observations cannot predict the rest. Remove it."
         )
-    statistic, earlier = window_statistics(
-        model.q, model.q[:, : model.breaking], model.residuals, model.n - date
+    whitener = window_whitener(model.residuals, model.n - date)
+    statistic, earlier = core.end_of_sample(
+        model.q, model.breaking, model.residuals, whitener, inference.execution()
     )
     decision = Decision(statistic, *core.decide(statistic, earlier, alpha), alpha)
 
