@@ -12,6 +12,7 @@ import pandas as pd
 import polars as pl
 import pytest
 from breaktest._cli import main
+from scipy.signal import lfilter
 
 detect = partial(bt.detect, rng=1)
 MONTHS = pd.date_range("2010-01-01", periods=120, freq="MS")
@@ -57,6 +58,15 @@ def test_a_line_with_noise_is_a_trend():
     found = detect(0.1 * np.arange(100) + noise(100))
     assert found.breaks == ()
     assert "trend" in found.background
+
+
+@pytest.mark.parametrize(("n", "ar"), [(400, 0.5), (2000, 0), (2000, 0.5), (20_000, 0.5)])
+def test_a_smooth_curve_has_no_bends_and_hides_no_step(n, ar):
+    y = 20 * np.linspace(0, 1, n) ** 2 + lfilter([1], [1, -ar], noise(n))
+    found = detect(y)
+    assert found.breaks == ()
+    assert "curve" in found.background
+    assert_breaks(detect(y + step(n, n // 3, 6)), ("level", n // 3))
 
 
 def test_a_rise_then_a_fall_is_one_change_of_slope():

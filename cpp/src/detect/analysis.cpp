@@ -135,11 +135,14 @@ void Analysis::narrow() {
 }
 
 void Analysis::adapt() {
-    if (options.background != detection::Background::independent) add_backgrounds();
+    if (options.background != detection::Background::independent) {
+        adopt(fitted_backgrounds());
+        adopt(rival_curves());
+    }
     keep_steps_of_rate(model, with);
 }
 
-void Analysis::add_backgrounds() {
+std::vector<Process> Analysis::fitted_backgrounds() {
     const std::vector<double> periods = waves.periods();
     const double season = !periods.empty()          ? periods[0]
                           : options.periods.empty() ? 0
@@ -164,15 +167,38 @@ void Analysis::add_backgrounds() {
             added.back().walk = q * unit;
         }
     }
+    return added;
+}
+
+/// A few bends can trace any smooth curve. They must beat curves that carry the same noise as they
+/// do, and the fixed family has neither correlated noise on a curve nor a long series' gentle ones.
+std::vector<Process> Analysis::rival_curves() {
+    const Process& around = model.family[with.best];
+    const bool is_level =
+        around.trend == Process::flat && !around.drifts() && with.count(slope_mark) == 0;
+    if (with.n_breaks() == 0 || search.evidence(with, without) < 0 ||
+        (is_level && series.is_long()))
+        return {};
+    const double bend = bend_of(residuals(without), series.span(), 2 * with.n_breaks());
+    return curves_under(around, bend / model.variance(with));
+}
+
+void Analysis::adopt(std::vector<Process> added) {
     added = permitted(std::move(added), options.background);
     if (added.empty()) return;
-    const double before[] = {without.score, with.score};
+    const double before[] = {search.value(without), search.value(with)};
     added.insert(added.begin(), model.family.processes().begin(), model.family.processes().end());
     model.set_processes(std::move(added));
     model.evaluate(without);
     model.evaluate(with);
+    // Bends that trace a curve lean on each other, so they only go all at once.
+    Fit straight = with.without([](const Term& term) { return term.mark == slope_mark; });
+    if (straight.n_breaks() > 0 && straight.n_breaks() < with.n_breaks()) {
+        model.evaluate(straight);
+        if (search.value(straight) > search.value(with)) with = std::move(straight);
+    }
     narrow();
-    if (without.score - before[0] < 2 && with.score - before[1] < 2) return;
+    if (search.value(without) - before[0] < 2 && search.value(with) - before[1] < 2) return;
     search.settle_outliers(without);
     if (with.n_breaks() == 0) return;
     search.polish(with, 1);

@@ -34,7 +34,10 @@ class Analysis {
 
   private:
     void search_again();
-    void add_backgrounds();
+    std::vector<Process> fitted_backgrounds();
+    std::vector<Process> rival_curves();
+    /// Adds the backgrounds to the family, and searches again if they matter.
+    void adopt(std::vector<Process> added);
     void narrow();
     void scout(Fit& fit);
     /// The fit under the waves that are there, which become the model's.

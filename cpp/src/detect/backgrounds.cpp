@@ -4,11 +4,15 @@
 #include <cmath>
 #include <complex>
 
+#include "detect/moments.hpp"
+
 namespace breaktest::detail {
 namespace {
 
 /// A slight trend rises by about five standard deviations in all: 30 is that rise's variance.
 constexpr double slight_rise = 30;
+/// The weight of each smooth curve, and the gentlest one in the fixed family.
+constexpr double curve_prior = 0.05, gentlest_bend = 1e-5;
 
 Process with_autoregression(Process process, double coefficient, double shock = 1) {
     process.ar = {coefficient};
@@ -50,9 +54,10 @@ std::vector<double> steady_covariance(const Process& process) {
 
 double Process::prior_score(double first_step, double span) const {
     if (trend != free) return 2 * std::log(prior);
-    // As if the slope's prior had a standard deviation of one shock a step or, beside stationary
-    // noise in a long series, of a rise by 120 shocks in all.
-    const double deviation = drifts() ? 1 : std::min(1.0, 120 / span);
+    // As if the slope's prior had a standard deviation of one shock a step or, in a long series, of
+    // a rise by 120 shocks in all, unless the background itself moves faster than that.
+    const double own = integrates ? 1 : std::sqrt(walk + bend * span);
+    const double deviation = std::min(1.0, std::max(120 / span, own));
     return 2 * std::log(prior / deviation) - std::log(2 + first_step * first_step);
 }
 
@@ -88,7 +93,7 @@ std::string Process::words() const {
     const bool correlated = shock > 0 && !integrates;
     const std::string rest = correlated ? "autocorrelated noise" : "independent noise";
     const std::string line = trend == flat ? "" : "a trend and ";
-    if (bend > 0) return walk > 0 ? "a smooth curve and drift" : "a smooth curve and noise";
+    if (bend > 0) return "a smooth curve and " + (walk > 0 ? "drift" : correlated ? rest : "noise");
     if (!drifts()) return line + rest;
     if (noise > 0 || correlated)
         return (trend == flat ? "drift and " : "a trend, drift and ") + rest;
@@ -127,11 +132,44 @@ std::vector<Process> standard_processes() {
         }
     }
     for (const double q : {0.03, 0.3}) all.push_back({0.05, 1, q, 0, free});
-    for (const double q : {1e-5, 1e-4, 1e-3, 0.01, 0.1, 1.0, 30.0}) {
-        all.push_back({0.05, 1, 0, q, free});
+    for (const double q : {gentlest_bend, 1e-4, 1e-3, 0.01, 0.1, 1.0, 30.0}) {
+        all.push_back({curve_prior, 1, 0, q, free});
     }
     for (const double q : {0.003, 0.05}) all.push_back({0.2, 0, 1, q, free});
     return all;
+}
+
+double bend_of(const std::vector<double>& values, double span, size_t least_blocks) {
+    const size_t n = values.size(), n_blocks = std::min(std::max(least_blocks, size_t{16}), n / 2);
+    std::vector<double> means(n_blocks), counts(n_blocks);
+    for (size_t t = 0; t < n; ++t) {
+        if (std::isnan(values[t])) continue;
+        const auto block = static_cast<size_t>(std::uint64_t{t} * n_blocks / n);
+        means[block] += values[t];
+        counts[block] += 1;
+    }
+    for (size_t i = 0; i < n_blocks; ++i) means[i] /= counts[i];
+    double squares = 0, count = 0;
+    for (size_t i = 2; i < n_blocks; ++i) {
+        const double turn = means[i] - 2 * means[i - 1] + means[i - 2];
+        if (!std::isnan(turn)) squares += turn * turn, ++count;
+    }
+    // For blocks of length m, such a second difference has the variance 11/20 bend m^3.
+    return squares / std::max(count, 1.0) / (0.55 * std::pow(span / as_real(n_blocks), 3));
+}
+
+std::vector<Process> curves_under(const Process& around, double most_bend) {
+    if (around.integrates || (around.noise == 0 && around.shock == 0)) return {};
+    std::vector<Process> curves;
+    Process curve = around;
+    curve.prior = curve_prior;
+    curve.walk = 0;
+    curve.trend = Process::free;
+    curve.bend = std::min(most_bend, 1.0);
+    for (size_t i = 0; i < n_lanes && curve.bend > 0; ++i, curve.bend /= 4) {
+        if (curve.shock > 0 || curve.bend < gentlest_bend / 2) curves.push_back(curve);
+    }
+    return curves;
 }
 
 std::vector<Process> neighbours(const Process& process, double factor) {

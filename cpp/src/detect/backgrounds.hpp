@@ -45,6 +45,13 @@ std::vector<Process> standard_processes();
 /// Autoregressions and seasonal lags that these residuals call for. NaN is a gap.
 std::vector<Process> fitted_processes(const std::vector<double>& residuals, double season);
 
+/// Roughly the `bend` of a curve through the values, from the means of at least so many blocks.
+/// Noise and steps can only overstate it. NaN is a gap.
+double bend_of(const std::vector<double>& values, double span, size_t least_blocks);
+
+/// Smooth curves, of `most_bend` and gentler, under the stationary part of `around`.
+std::vector<Process> curves_under(const Process& around, double most_bend);
+
 /// The process, and others whose parameters differ from it by `factor`.
 std::vector<Process> neighbours(const Process& process, double factor);
 

@@ -78,6 +78,7 @@ NullModel::NullModel(Model& model, const Fit& null, const Fit& rival, size_t cen
     std::sort(members.begin(), members.end());
     std::vector<Process> processes;
     std::vector<double> scores, tilted;
+    MixedScore slow, every;
     for (const size_t b : members) {
         processes.push_back(model.family[b]);
         scores.push_back(null.scores[b]);
@@ -90,8 +91,12 @@ NullModel::NullModel(Model& model, const Fit& null, const Fit& rival, size_t cen
         const bool is_faint = model.series.tied && process.drifts() && process.walk < 0.05;
         const double tilt = is_slow ? drift_tilt : is_faint ? faint_drift_tilt : 1;
         tilted.push_back(null.scores[b] + 2 * std::log(tilt));
+        every.add(tilted.back());
+        if (is_slow) slow.add(tilted.back());
         allows_bends_.push_back(model.allows_bends(b));
     }
+    // In tenths, so that rounding errors in the data do not reach the p-value.
+    slow_drift_ = std::round(10 * std::exp((slow.value() - every.value()) / 2)) / 10;
     weights_ = cumulative_weights(tilted);
     family_ = std::make_unique<Family>(std::move(processes), model.series.span());
 

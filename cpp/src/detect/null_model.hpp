@@ -16,6 +16,8 @@ class NullModel {
     NullModel(Model& model, const Fit& null, const Fit& rival, size_t centre, unsigned kinds);
 
     size_t length() const { return marks_.size(); }
+    /// The part of the replicates that are slow drift in noise.
+    double slow_drift() const { return slow_drift_; }
     /// The gain from the best further break in each replicate.
     NullSample best_break(const Question& question, Resampler& resampler) const;
     /// The gain from the least-squares steps at `price`, in independent noise, less `cost` each.
@@ -43,7 +45,7 @@ class NullModel {
     std::vector<size_t> tails_;
     std::vector<bool> allows_bends_;
     std::vector<AlignedBuffer> shared_;
-    double freedom_ = 0, independent_constant_ = 0;
+    double freedom_ = 0, independent_constant_ = 0, slow_drift_ = 0;
 };
 
 }  // namespace breaktest::detail

@@ -164,7 +164,7 @@ Tested test_breaks(Analysis& analysis, Resampler& resampler, bool is_known) {
             const NullModel null(model, tested.fit, with, first_tested(with), search.kinds());
             const Question question{tested.statistic,
                                     as_real(model.series.size()) / as_real(null.length()),
-                                    mean_share};
+                                    mean_share * (1 - drift_margin * null.slow_drift())};
             const NullSample sample = null.best_break(question, resampler);
             tested.pvalue = sample.pvalue(question);
             tested.n_resamples = sample.size();

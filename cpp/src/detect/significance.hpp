@@ -11,6 +11,9 @@ namespace breaktest::detail {
 /// last two tests are reached only through screens that few series without a break pass, so the
 /// parts may add to more than one. studies/detect.py measures the level that results.
 inline constexpr double mean_share = 0.85;
+/// Replicates get one break, and the data as many as pay their price. Under slow drift a second one
+/// often does, so this much of the share is held back. Set on "drift and noise" in that study.
+inline constexpr double drift_margin = 0.3;
 inline constexpr double partition_share = 0.45;
 /// Drift passes the screen for many steps more often than anything else does.
 inline constexpr double drift_partition_share = 0.1;
