@@ -4,6 +4,7 @@
 #include "regression/basis.hpp"
 #include "regression/end_of_sample.hpp"
 #include "regression/regimes.hpp"
+#include "regression/shift.hpp"
 #include "regression/sieve_test.hpp"
 #include "sequential.hpp"
 
@@ -124,6 +125,10 @@ void bind_regression(py::module_& module) {
         auto found = unlocked(
             [&] { return detail::end_of_sample(basis, breaking, values, root, execution); });
         return py::make_tuple(found.statistic, to_array(std::move(found.earlier)));
+    });
+    module.def("largest_shift", [](const Vector& residuals) {
+        const detail::Shift shift = detail::largest_shift(view(residuals));
+        return py::make_tuple(shift.index, shift.f);
     });
     module.attr("ENOUGH_EXTREMES") = detail::enough_extremes;
     module.def("until_enough", [](double statistic, size_t most, const py::function& draw) {

@@ -4,6 +4,7 @@ import os
 import signal
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import breaktest as bt
@@ -78,3 +79,19 @@ def test_the_rows_equal_a_local_run_even_if_a_worker_dies(client, job):
     saboteur = Saboteur(client)
     assert job(executor=saboteur) == local
     assert saboteur.unfinished >= 4
+
+
+def test_a_task_does_not_print_its_data():
+    """Dask puts a task's repr into its key, and so into logs and the dashboard."""
+    shown = []
+
+    class Recorder(ThreadPoolExecutor):
+        def submit(self, task):
+            shown.append(repr(task))
+            return super().submit(task)
+
+    with Recorder(1) as executor:
+        series = {"payroll": np.random.default_rng(1).normal(size=50)}
+        bt.screen(series, test="regression", rng=1, executor=executor)
+    assert shown
+    assert not any("payroll" in text or "array" in text for text in shown)

@@ -2,12 +2,10 @@
 
 import math
 
-import numpy as np
-
 from breaktest._base.errors import count_of
 from breaktest._base.types import Floats, Integers
+from breaktest._numerics import core
 
-from .intervals import BLOCK
 from .regimes import Partition
 
 _CORRELATED_Z = 2.6  # the normal's two-sided 1% point
@@ -56,11 +54,5 @@ def search_notes(
 
 def _shifts_outside(e: Floats, first: int, last: int) -> bool:
     """Whether the residuals shift clearly, and most, at a date that was not searched."""
-    n = len(e)
-    gains = e[:-1] - e.sum() / n
-    np.square(np.cumsum(gains, out=gains), out=gains)
-    for start in range(1, n, BLOCK):
-        k = np.arange(start, min(start + BLOCK, n), dtype=float)
-        gains[start - 1 : start - 1 + BLOCK] /= k * (n - k)
-    peak = int(gains.argmax())
-    return not first <= peak + 1 <= last and bool(n**2 * gains[peak] > _CLEAR_F * (e @ e))
+    index, f = core.largest_shift(e)
+    return not first <= index <= last and f > _CLEAR_F

@@ -45,9 +45,12 @@ def _one_blas_thread() -> Iterator[None]:
                 limit.restore_original_limits()
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class _Batch:
-    """One opaque callable, in which Dask finds no tasks or keys to resolve."""
+    """One opaque callable, in which Dask finds no tasks or keys to resolve.
+
+    Dask names a task by its repr, which must not print the data: that takes longer than the test.
+    """
 
     function: Callable[[Any], Any]
     items: Sequence[Any]
@@ -70,7 +73,7 @@ class Runner:
     def __init__(self, executor: Any, workers: int | None) -> None:
         checks.only_with(executor is None, "no executor", workers=workers)
         if hasattr(executor, "get_executor"):  # a Dask client
-            executor = executor.get_executor()
+            executor = executor.get_executor(pure=False)  # or it would hash every series
         if executor is not None and not hasattr(executor, "submit"):
             raise InputError("executor must be a concurrent.futures.Executor or a Dask client.")
         self._executor: Executor | None = executor

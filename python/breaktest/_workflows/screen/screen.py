@@ -91,12 +91,7 @@ def screen(
     qvalues = _qvalues([row.pvalue for row in rows], fdr).tolist()
     if undated := [i for i, row in enumerate(rows) if qvalues[i] <= alpha and not row.breaks]:
         rows = run(undated, replace(job, in_batches=False))
-    rows = [
-        row
-        if row.error
-        else replace(row, qvalue=q, reject=q <= alpha, breaks=row.breaks if q <= alpha else ())
-        for row, q in zip(rows, qvalues, strict=True)
-    ]
+    rows = [_judged(row, q, alpha) for row, q in zip(rows, qvalues, strict=True)]
     notes = reading_notes(data)
     if (most + 1) * strictest < 1 and any(r.n_resamples == most and not r.reject for r in rows):
         notes.append(
@@ -105,6 +100,17 @@ def screen(
     settings = {"test": procedure.name, "alpha": alpha, "fdr": fdr, "n_resamples": most}
     plain = {k: v for k, v in procedure.options.items() if isinstance(v, str | int | float)}
     return Screening(tuple(rows), plain | settings | {"seed": seed}, tuple(notes))
+
+
+def _judged(row: ScreeningRow, qvalue: float, alpha: float) -> ScreeningRow:
+    if row.error:
+        return row
+    # As when unpickling, since `replace` costs a tenth as much as testing a short series does.
+    judged, reject = object.__new__(ScreeningRow), qvalue <= alpha
+    judged.__setstate__(
+        vars(row) | {"qvalue": qvalue, "reject": reject, "breaks": row.breaks if reject else ()}
+    )
+    return judged
 
 
 def _qvalues(pvalues: list[float | None], fdr: Any) -> Floats:
