@@ -23,6 +23,7 @@ set(detect_sources
   src/detect/counts.cpp
   src/detect/describe.cpp
   src/detect/detect.cpp
+  src/detect/episodes.cpp
   src/detect/fitted_backgrounds.cpp
   src/detect/model.cpp
   src/detect/null_model.cpp

@@ -15,11 +15,11 @@ from .scenarios import CALENDAR, MONTHLY, dates
 
 PAGE = "calibration/detect.md"
 MONTHS = 120
-RUNS = 400
+RUNS = 1000
 MOST_ALARMS = 0.07
 LEAST_COVERAGE = 0.92
 # Long series take longer, so they get fewer runs.
-RUNS_BY_LENGTH = {25: 100, 60: 100, MONTHS: RUNS, 500: 30, 2000: 10}
+RUNS_BY_LENGTH = {25: 100, 60: 100, MONTHS: RUNS, 500: 50, 2000: 20}
 CALENDAR_LENGTHS = {"D": 1096, "W": 260, "h": 1008}
 CALENDAR_RUNS = 100
 

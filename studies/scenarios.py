@@ -90,6 +90,20 @@ def arch(_: Generator, n: int) -> np.ndarray:
     return 6 * np.sin(np.linspace(0, math.pi, n))
 
 
+def decay(_: Generator, n: int) -> np.ndarray:
+    return 20 * np.exp(-np.linspace(0, 5, n))
+
+
+def long_memory(d: float) -> Scenario:
+    """Fractionally integrated noise (Hosking 1981)."""
+
+    def draw(rng: Generator, n: int) -> np.ndarray:
+        lags = np.arange(1, RUN_IN + n)
+        return arma(ma=np.cumprod((lags - 1 + d) / lags).tolist())(rng, n)
+
+    return draw
+
+
 def shop(rng: Generator, n: int) -> np.ndarray:
     """Hours from a Monday's midnight. Sales peak at midday, and are zero at night and on Sunday."""
     day, hour = np.divmod(np.arange(n), 24)
@@ -131,6 +145,10 @@ FURTHER: dict[str, Scenario] = {
     "3-month moving average": arma(ma=[1, 1]),
     "t₃": student(3),
     "smooth curve": summed(arch, noise),
+    "smooth curve, AR(0.5)": summed(scaled(3, arch), arma([0.5])),
+    "decay to a floor": summed(decay, noise),
+    "long memory, d = 0.4": long_memory(0.4),
+    "Pareto claims": lambda rng, n: 1 + rng.pareto(2.5, n),
     "short volatility clusters": garch(0.25, 0.5),
     "long volatility clusters, t₅": garch(0.08, 0.9, student(5)),
     "rare events": counts(0.1),

@@ -75,6 +75,16 @@ def test_a_rise_then_a_fall_is_one_change_of_slope():
     assert (found.breaks[0].before, found.breaks[0].after) == pytest.approx((1, -1), abs=0.01)
 
 
+def test_three_large_claims_in_a_row_are_chance_only_where_claims_are_skewed(rng):
+    def with_episode(values):
+        values = (values - values.mean()) / values.std()
+        values[500:503] = 3.5
+        return values
+
+    assert_breaks(detect(with_episode(rng.uniform(size=1000))), ("level", 500), ("level", 503))
+    assert detect(with_episode(rng.exponential(size=1000))).breaks == ()
+
+
 def test_a_spread_that_triples():
     found = detect(noise(200) * (1 + step(200, 100, 2)))
     assert_breaks(found, ("spread", 100), within=6)

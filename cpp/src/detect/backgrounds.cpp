@@ -162,12 +162,16 @@ std::vector<Process> curves_under(const Process& around, double most_bend) {
     if (around.integrates || (around.noise == 0 && around.shock == 0)) return {};
     std::vector<Process> curves;
     Process curve = around;
-    curve.prior = curve_prior;
+    curve.prior = 0.3;  // more than a fixed curve's, since the data have called for it
     curve.walk = 0;
     curve.trend = Process::free;
     curve.bend = std::min(most_bend, 1.0);
     for (size_t i = 0; i < n_lanes && curve.bend > 0; ++i, curve.bend /= 4) {
         if (curve.shock > 0 || curve.bend < gentlest_bend / 2) curves.push_back(curve);
+        // Drift may have stood in for both the curve and some correlation.
+        if (around.drifts() && around.shock == 0)
+            curves.push_back(
+                with_autoregression({curve_prior, 0, 0, curve.bend, curve.trend}, 0.35));
     }
     return curves;
 }

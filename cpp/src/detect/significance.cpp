@@ -1,6 +1,7 @@
 #include "detect/significance.hpp"
 
 #include "detect/counts.hpp"
+#include "detect/episodes.hpp"
 #include "detect/moments.hpp"
 #include "detect/null_model.hpp"
 
@@ -144,6 +145,7 @@ Tested test_breaks(Analysis& analysis, Resampler& resampler, bool is_known) {
     Model& model = analysis.model;
     Fit with = analysis.with;
     Tested tested{analysis.without, {}};
+    drop_chance_episodes(search, with);
     Gains unused;
     if (!with.is_weighed) model.scan(with, 0, unused);
     mark_slight(search, with);
