@@ -144,6 +144,7 @@ FURTHER: dict[str, Scenario] = {
     "MA(−0.5)": arma(ma=[-0.5]),
     "3-month moving average": arma(ma=[1, 1]),
     "t₃": student(3),
+    "random walk, t₃": accumulated(student(3)),
     "smooth curve": summed(arch, noise),
     "smooth curve, AR(0.5)": summed(scaled(3, arch), arma([0.5])),
     "decay to a floor": summed(decay, noise),

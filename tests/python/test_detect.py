@@ -85,6 +85,14 @@ def test_three_large_claims_in_a_row_are_chance_only_where_claims_are_skewed(rng
     assert detect(with_episode(rng.exponential(size=1000))).breaks == ()
 
 
+def test_a_walk_with_very_heavy_tails_seldom_has_breaks_but_shows_real_steps(rng):
+    # With a chance of 0.15 each, more than 7 alarms in 20 have a chance of 0.006.
+    walks = rng.standard_t(2, (20, 400)).cumsum(1)
+    assert sum(bool(detect(walk).breaks) for walk in walks) <= 7
+    steps = sum(step(400, at, 15) for at in (100, 200, 300))
+    assert_breaks(detect(noise(400).cumsum() + steps), *[("level", at) for at in (100, 200, 300)])
+
+
 def test_a_spread_that_triples():
     found = detect(noise(200) * (1 + step(200, 100, 2)))
     assert_breaks(found, ("spread", 100), within=6)

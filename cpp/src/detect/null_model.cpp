@@ -11,9 +11,10 @@ namespace {
 
 /// Where a shock lasts, a large one is a step, and only the other shocks say how large they get.
 /// Real walks have heavy tails that a short one may not show, so their prior all but presumes them.
-constexpr double tail_freedoms[] = {3, 4, 6, 10, 30};
-constexpr double tail_priors[][5] = {{0.05, 0.15, 0.3, 0.25, 0.25},
-                                     {0.04, 0.22, 0.74, 0.004, 0.0005}};
+/// Those without a variance are for series that move by jumps, as balances and stocks do.
+constexpr double tail_freedoms[] = {1.2, 2, 3, 4, 6, 10, 30};
+constexpr double tail_priors[][7] = {{0.002, 0.01, 0.05, 0.15, 0.3, 0.25, 0.25},
+                                     {0.002, 0.01, 0.04, 0.22, 0.74, 0.004, 0.0005}};
 /// From here on, as in AR(0.85), Process::move_correlation() is that of a walk.
 constexpr double walk_correlation = -0.08;
 
@@ -30,11 +31,17 @@ constexpr size_t most_backgrounds = 16;
 constexpr size_t largest_pool = 16384;
 
 double t_score(const std::vector<double>& squares, double freedom) {
-    double scale = mean_of(squares) * (freedom - 1.5) / freedom + 1e-300, score = 0;
-    for (int step = 0; step < 3; ++step) {
-        double sum = 0;
-        for (const double each : squares) sum += each * (freedom + 1) / (freedom + each / scale);
-        scale = sum / as_real(squares.size()) + 1e-300;
+    const double mean = mean_of(squares) + 1e-300;
+    double scale = mean * (freedom - 1) / (freedom + 1), score = 0;
+    for (int step = 0; step < 4; ++step) {
+        // The iteration of Kent, Tyler and Vardi (1994). Tied values must not take the scale to 0.
+        double sum = 0, weights = 0;
+        for (const double each : squares) {
+            const double weight = 1 / (freedom + each / scale);
+            sum += weight * each;
+            weights += weight;
+        }
+        scale = std::max(sum / weights, 1e-4 * mean);
     }
     for (const double each : squares) score -= (freedom + 1) * std::log1p(each / scale / freedom);
     const double constant =
@@ -124,10 +131,11 @@ NullModel::NullModel(Model& model, const Fit& null, const Fit& rival, size_t cen
     track_.y = nullptr;
     freedom_ = as_real(seen - 1);
     independent_constant_ = 2 * std::log(standard_processes()[0].prior) - std::log(as_real(seen));
-    learn_shocks(model, null);
+    // If only noise is left beside the break, the break itself is what looks like a jump.
+    learn_shocks(model, null, model.family[rival.best].keeps_shocks());
 }
 
-void NullModel::learn_shocks(Model& model, const Fit& null) {
+void NullModel::learn_shocks(Model& model, const Fit& null, bool may_jump) {
     const double deviation = std::sqrt(model.variance(null));
     for (const float each : model.innovations(null, largest_pool)) {
         if (!std::isnan(each)) pool_.push_back(each / deviation);
@@ -141,7 +149,8 @@ void NullModel::learn_shocks(Model& model, const Fit& null) {
     for (double& each : squares) each = std::min(each, squares[n_kept - 1]);
     const bool matter = *std::max_element(tails_.begin(), tails_.end()) > 0;
     for (size_t i = 0; i < std::size(tail_freedoms); ++i) {
-        const double score = matter ? t_score(squares, tail_freedoms[i]) : 0;
+        const bool is_barred = tail_freedoms[i] <= 2 && !may_jump;
+        const double score = is_barred ? -1e9 : matter ? t_score(squares, tail_freedoms[i]) : 0;
         for (size_t j = 0; j < 2; ++j) scores[j].push_back(2 * std::log(tail_priors[j][i]) + score);
     }
     for (size_t j = 0; j < 2; ++j) tail_weights_[j] = cumulative_weights(scores[j]);

@@ -27,7 +27,7 @@ class NullModel {
   private:
     using Statistic = std::function<double(const double* lane, const BestGains*, Worker&)>;
 
-    void learn_shocks(Model& model, const Fit& null);
+    void learn_shocks(Model& model, const Fit& null, bool may_jump);
     NullSample run(const Question& question, Resampler& resampler,
                    const Statistic& statistic) const;
     void draw(const Task& task, size_t offset, double* rows) const;

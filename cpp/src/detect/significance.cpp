@@ -164,14 +164,21 @@ Tested test_breaks(Analysis& analysis, Resampler& resampler, bool is_known) {
         bool stands = search.value(with) > search.value(tested.fit);
         if (!resampler.is_off() && (stands || !is_known)) {
             const NullModel null(model, tested.fit, with, first_tested(with), search.kinds());
-            const Question question{tested.statistic,
-                                    as_real(model.series.size()) / as_real(null.length()),
-                                    mean_share * (1 - drift_margin * null.slow_drift())};
+            Question question{tested.statistic,
+                              as_real(model.series.size()) / as_real(null.length()),
+                              mean_share * (1 - drift_margin * null.slow_drift())};
             const NullSample sample = null.best_break(question, resampler);
             tested.pvalue = sample.pvalue(question);
             tested.n_resamples = sample.size();
             stands = tested.pvalue <= resampler.alpha();
+            const size_t proposed = with.count(level_mark);
             if (stands) eliminate(search, with, resampler);
+            // Where shocks last, the steps that fell were shocks, and may not vouch for the rest.
+            if (with.count(level_mark) < proposed && model.family[with.best].keeps_shocks()) {
+                tested.statistic = question.statistic = search.evidence(with, tested.fit);
+                tested.pvalue = sample.pvalue(question);
+                stands = tested.pvalue <= resampler.alpha();
+            }
         }
         if (!stands && tested.fit.n_breaks() == 0) tested.fit = analysis.without;
         (stands ? tested.fit : tested.candidate) = std::move(with);

@@ -65,7 +65,8 @@ void simulate(const Simulation& spec, const Track& track, Draws& draws, Lanes* r
     const Lanes noise = sqrt(Lanes::load(group.noise)), walk = sqrt(Lanes::load(group.walk));
     const Lanes bend = sqrt(Lanes::load(group.bend)), pooled = Lanes::load(spec.pooled);
     const Lanes tail = max(Lanes::load(spec.inverse_freedom), 1e-6);
-    const Lanes unit = sqrt(1.0 - tail * 2.0);
+    // A variance of 1, or for tails without a variance the scale that 3 degrees of freedom have.
+    const Lanes unit = sqrt(max(1.0 - tail * 2.0, 1.0 / 3));
     Lanes x[Dynamics<Order>::room];
     for (size_t i = 0; i < dynamics.size(); ++i) x[i] = 0.0;
     x[2] = draws.normal() * sqrt(Lanes::load(group.steady));
