@@ -32,6 +32,12 @@ python_requirement <- function(source = Sys.getenv("BREAKTEST_PYTHON_SOURCE")) {
   paste("breaktest @", source)
 }
 
+# A wheel is for one version of Python, and reticulate would otherwise pick its own favourite.
+python_for <- function(requirement) {
+  minor <- regmatches(requirement, regexec("-cp3([0-9]+)-[^/]*[.]whl$", requirement))[[1]][2]
+  if (is.na(minor)) ">=3.11" else paste0("3.", minor)
+}
+
 # reticulate has it from 1.41.
 find_py_require <- function() {
   get0("py_require", asNamespace("reticulate"), inherits = FALSE)
@@ -41,7 +47,7 @@ find_py_require <- function() {
 declare_requirement <- function() {
   requirement <- python_requirement()
   py_require <- if (!is.null(requirement)) find_py_require()
-  if (!is.null(py_require)) py_require(requirement, python_version = ">=3.11")
+  if (!is.null(py_require)) py_require(requirement, python_version = python_for(requirement))
 }
 
 .onLoad <- function(libname, pkgname) {

@@ -21,3 +21,9 @@ test_that("the source is declared where reticulate can take it", {
   declare()
   expect_equal(declared, list("breaktest @ file:///clone", python_version = ">=3.11"))
 })
+
+test_that("a wheel asks for its own version of Python", {
+  python_for <- breaktest:::python_for
+  expect_equal(python_for("breaktest @ file:///breaktest-0.1.0-cp313-cp313-win_amd64.whl"), "3.13")
+  expect_equal(python_for("breaktest @ file:///my-cp313-builds/breaktest"), ">=3.11")
+})
