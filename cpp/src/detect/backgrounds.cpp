@@ -11,8 +11,8 @@ namespace {
 
 /// A slight trend rises by about five standard deviations in all: 30 is that rise's variance.
 constexpr double slight_rise = 30;
-/// The weight of each smooth curve, and the gentlest one in the fixed family.
-constexpr double curve_prior = 0.05, gentlest_bend = 1e-5;
+/// The weight of each smooth curve in the fixed family.
+constexpr double curve_prior = 0.05;
 
 Process with_autoregression(Process process, double coefficient, double shock = 1) {
     process.ar = {coefficient};
@@ -162,7 +162,9 @@ std::vector<Process> curves_under(const Process& around, double most_bend) {
     if (around.integrates || (around.noise == 0 && around.shock == 0)) return {};
     std::vector<Process> curves;
     Process curve = around;
-    curve.prior = 0.3;  // more than a fixed curve's, since the data have called for it
+    // More than a fixed curve's, since the data have called for it. A fitted autoregression's
+    // weight holds the price of its coefficients, which still has to be paid.
+    curve.prior = std::min(around.prior, 2 * curve_prior);
     curve.walk = 0;
     curve.trend = Process::free;
     curve.bend = std::min(most_bend, 1.0);

@@ -10,6 +10,8 @@
 namespace breaktest::detail {
 
 inline constexpr double pi = 3.14159265358979323846;
+/// The gentlest smooth curve in the fixed family.
+inline constexpr double gentlest_bend = 1e-5;
 
 /// See job.hpp for the model. The ARMA part has shocks of variance `shock`, or is absent.
 struct Process {

@@ -19,7 +19,8 @@ constexpr double tail_priors[][7] = {{0.002, 0.01, 0.05, 0.15, 0.3, 0.25, 0.25},
 constexpr double walk_correlation = -0.08;
 
 /// Slow drift in noise is the background that most often looks like a step, and then the data
-/// understate it. Replicates draw it this much more often; more than this changes nothing.
+/// understate it. So it is with a gentle curve in place of a line. Replicates draw both this much
+/// more often; more than this changes nothing.
 constexpr double drift_tilt = 20;
 /// Yes-or-no answers say so little that some faint drift can mimic any modest step in them. It is
 /// drawn less often, which was set on the rates of studies/many_breaks.py.
@@ -96,7 +97,8 @@ NullModel::NullModel(Model& model, const Fit& null, const Fit& rival, size_t cen
         const bool is_slow = process.trend == Process::flat && process.noise > 0 &&
                              process.walk > 0.05 && process.walk < 0.3;
         const bool is_faint = model.series.tied && process.drifts() && process.walk < 0.05;
-        const double tilt = is_slow ? drift_tilt : is_faint ? faint_drift_tilt : 1;
+        const bool is_gentle = process.bend > 0 && process.bend < gentlest_bend;
+        const double tilt = is_faint ? faint_drift_tilt : is_slow || is_gentle ? drift_tilt : 1;
         tilted.push_back(null.scores[b] + 2 * std::log(tilt));
         every.add(tilted.back());
         if (is_slow) slow.add(tilted.back());
