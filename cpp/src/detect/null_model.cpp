@@ -20,7 +20,7 @@ constexpr double walk_correlation = -0.08;
 
 /// Slow drift in noise is the background that most often looks like a step, and then the data
 /// understate it. So it is with a gentle curve in place of a line. Replicates draw both this much
-/// more often; more than this changes nothing.
+/// more often. For drift, more than this changes nothing.
 constexpr double drift_tilt = 20;
 /// Yes-or-no answers say so little that some faint drift can mimic any modest step in them. It is
 /// drawn less often, which was set on the rates of studies/many_breaks.py.
