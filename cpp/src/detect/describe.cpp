@@ -91,6 +91,28 @@ std::vector<Break> merge_events(std::vector<Break> breaks) {
     return events;
 }
 
+/// A step's interval presumes Gaussian noise. If outliers that would mimic the other regime are
+/// common nearby, the value on that side of the date may be one, and the interval takes it in.
+void allow_for_mimics(const Prepared& series, const Fit& fit, Break& step) {
+    constexpr size_t nearby = 500;
+    constexpr double common = 0.0125;  // half of what a 95% interval may miss on one side
+    const size_t start = step.index - std::min(step.index, nearby);
+    const size_t stop = std::min(step.index + nearby, series.size());
+    const double size = step.after - step.before;
+    double forwards = 0, backwards = 0;
+    auto term = std::partition_point(fit.terms.begin(), fit.terms.end(),
+                                     [&](const Term& each) { return each.at < start; });
+    for (; term != fit.terms.end() && term->at < stop; ++term) {
+        if (term->is_break()) continue;
+        forwards += term->size / size > 0.5;
+        backwards += term->size / size < -0.5;
+    }
+    const double least = std::max(common * as_real(stop - start), 1.0);
+    if (forwards > least && step.index + 1 < series.size())
+        step.high = std::max(step.high, step.index + 1);
+    if (backwards > least && step.index > 1) step.low = std::min(step.low, step.index - 1);
+}
+
 /// Sets the season, the trend, the steps and the noise, in the units of `y`, and returns the
 /// breaks.
 std::vector<Break> measure(Model& model, const Fit& fit, detection::Result& result) {
@@ -113,7 +135,11 @@ std::vector<Break> measure(Model& model, const Fit& fit, detection::Result& resu
     for (int i = 0; i < 64; ++i)
         log_variance += std::log(model.family[fit.best].spectrum(pi * (i + 0.5) / 64)) / 64;
     result.noise = std::exp(log_variance / 2);
-    return breaks_of(series, fit, result.trend, result.steps);
+    std::vector<Break> breaks = breaks_of(series, fit, result.trend, result.steps);
+    for (Break& each : breaks) {
+        if (each.kind == Kind::level) allow_for_mimics(series, fit, each);
+    }
+    return breaks;
 }
 
 /// `shown` is the series as analysed or, if that was stabilised, the counts themselves.
