@@ -1,11 +1,12 @@
 """Runs every benchmark beside its peer, and writes the tables of docs/speed.md.
 
-With names, it runs only those families' races, and rewrites only their rows.
+With names, it measures only those tables, or only those families' rows among the races.
 """
 
 import os
 import sys
 from importlib import import_module
+from types import ModuleType
 
 FAMILIES = [
     "detect",
@@ -26,24 +27,27 @@ def main() -> None:
     from . import detect, kernels, screen, tables
     from .pages import DOCS, fill, read_section
 
-    if unknown := set(sys.argv[1:]) - set(FAMILIES):
-        raise SystemExit(f"{unknown.pop()} is not one of {', '.join(FAMILIES)}.")
-    families = [import_module(f"benchmarks.{name}") for name in sys.argv[1:] or FAMILIES]
-    page = DOCS / "speed.md"
-    if sys.argv[1:]:
-        print(text := tables.races(families))
-        fill(page, "races", tables.merged_races(read_section(page, "races"), text))
-        return
-    for name, make in {
-        "races": lambda: tables.races(families),
+    def families(names: list[str]) -> list[ModuleType]:
+        return [import_module(f"benchmarks.{name}") for name in names]
+
+    makers = {
+        "races": lambda: tables.races(families(FAMILIES)),
         "threads": kernels.threads,
         "screens": screen.parallel,
         "kernels": kernels.cycles,
-        "scaling": lambda: tables.scaling(families),
+        "scaling": lambda: tables.scaling(families(FAMILIES)),
         "detect_growth": detect.growth,
-    }.items():
-        print(text := make(), end="\n\n", flush=True)
-        fill(page, name, text)
+    }
+    page, names = DOCS / "speed.md", sys.argv[1:] or list(makers)
+    if unknown := set(names) - {*FAMILIES, *makers}:
+        raise SystemExit(f"{unknown.pop()} is not one of {', '.join([*FAMILIES, *makers])}.")
+    for name in names:
+        text = makers[name]() if name in makers else tables.races(families([name]))
+        print(text, end="\n\n", flush=True)
+        if name in makers:
+            fill(page, name, text)
+        else:
+            fill(page, "races", tables.merged_races(read_section(page, "races"), text))
 
 
 main()

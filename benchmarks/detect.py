@@ -10,7 +10,7 @@ import breaktest as bt
 import fastcpd.segmentation
 import numpy as np
 
-from .pages import DOCS, fill, table
+from .pages import table
 from .tables import machine, times
 from .timing import Race, time_and_memory
 
@@ -86,8 +86,3 @@ def races() -> Iterator[Race]:
             partial(bt.regression_test, y, **options),
             0.1,
         )
-
-
-if __name__ == "__main__":
-    print(text := growth())
-    fill(DOCS / "speed.md", "detect_growth", text)

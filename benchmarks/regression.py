@@ -1,5 +1,6 @@
 """sup-F, against strucchange and vectorised NumPy."""
 
+import os
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
@@ -22,8 +23,11 @@ SCALING = [
 
 def in_r(y: np.ndarray, x: np.ndarray) -> Any:
     """R, with strucchange loaded and `y` and `x` set."""
+    libraries = os.environ.get("LD_LIBRARY_PATH", "")
     from rpy2 import robjects
 
+    # R puts the system's libraries first, and a child process would then load the wrong libpython.
+    os.environ["LD_LIBRARY_PATH"] = libraries
     robjects.r("suppressMessages(library(strucchange))")
     robjects.globalenv["y"] = robjects.FloatVector(y)
     robjects.globalenv["x"] = robjects.r.matrix(robjects.FloatVector(x.ravel("F")), nrow=len(y))
