@@ -7,11 +7,22 @@ panel_to_detect <- function(y, data, time, value, unit, time_axis) {
     if (!is.character(y)) abort("With unit, y names the column of values in data.")
     return(panel_to_detect(data, NULL, time, y, unit, time_axis))
   }
-  if (is.null(unit) && (!is.character(value) || length(value) < 2) && !isTRUE(time_axis == 1)) {
-    if (!is.null(value) || length(dim(y)) != 2 || ncol(y) < 2 || nrow(y) < 2) return(NULL)
-    if (is.data.frame(y) && ncol(y) == 2 && !holds_two_series(y, time)) return(NULL)
-    if (ncol(y) == 2 && is_name(time) && time %in% colnames(y)) return(NULL)
-  }
+  if (!asks_for_panel(value, unit, time_axis) && !is_table_of_series(y, time, value)) return(NULL)
+  read_detect_panel(y, time, value, unit, time_axis)
+}
+
+asks_for_panel <- function(value, unit, time_axis) {
+  !is.null(unit) || (is.character(value) && length(value) > 1) || isTRUE(time_axis == 1)
+}
+
+is_table_of_series <- function(y, time, value) {
+  if (!is.null(value) || length(dim(y)) != 2 || any(dim(y) < 2)) return(FALSE)
+  if (ncol(y) > 2) return(TRUE)
+  if (is.data.frame(y)) return(holds_two_series(y, time))
+  !(is_name(time) && time %in% colnames(y))
+}
+
+read_detect_panel <- function(y, time, value, unit, time_axis) {
   if (!is.data.frame(y) && length(value) > 1) {
     if (!all(value %in% colnames(y))) abort("value must name columns of y.")
     return(read_panel(y[, value], unit, time, NULL, 0))

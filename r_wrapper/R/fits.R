@@ -135,8 +135,8 @@ origin_of_fit <- function(fit, frame, used, time) {
   wrong <- differing(proper$values)
   if (length(wrong) > 0) {
     abort(
-      "The fit took ", wrong[1], " by position, without aligning the series or putting the rows in ",
-      "time order, or read its codes as numbers. Pass the formula and data in place of the fit."
+      "The fit took ", wrong[1], " by position, without aligning the series or putting the rows ",
+      "in time order, or read its codes as numbers. Pass the formula and data in place of the fit."
     )
   }
   if (is.null(labels)) labels <- proper$time

@@ -7,8 +7,8 @@
 #' `breaktest_note`.
 #'
 #' @section Elements:
-#' * `verdict`: `"break"`, `"none"`, or `"unclear"` if a rival such as a trend or a season fits about
-#'   as well as a break, or hides one. Printing a result starts with it, in words.
+#' * `verdict`: `"break"`, `"none"`, or `"unclear"` if a rival such as a trend or a season fits
+#'   about as well as a break, or hides one. Printing a result starts with it, in words.
 #' * `statistic`, `p.value` (also `pvalue`), `critical_value`, `alpha` and `reject`.
 #' * `breaks`: a data frame with a row per break found. `index` is the number of observations
 #'   before it; `last_before` and `first_after` are in your own time class. `interval_low` and

@@ -6,7 +6,7 @@ role_arguments <- c("fixed", "weights", "unit", "factors")
 weights_in <- function(code, data, otherwise) {
   if (is.name(code) && as.character(code) %in% colnames(data)) return(as.character(code))
   if (!any(all.vars(code) %in% colnames(data))) return(otherwise)
-  eval(code, columns_of(data), parent.frame(2))
+  eval(code, regressors_named(data), parent.frame(2))
 }
 
 with_roles <- function(series, roles, data, by_own_times, missing) {
@@ -16,7 +16,7 @@ with_roles <- function(series, roles, data, by_own_times, missing) {
     name <- if (is_name(values)) values else role
     if (is_name(values)) {
       pick(data, name, role)
-      values <- columns_of(data)[[name]]
+      values <- regressors_named(data)[[name]]
     }
     if (NCOL(values) != 1) abort(role, " must be a column's name, or one value per observation.")
     if (is_indexed(values) && by_own_times) {
@@ -31,22 +31,24 @@ with_roles <- function(series, roles, data, by_own_times, missing) {
 # Column numbers, and terms such as a factor, become the names of the columns that Python is sent.
 pack_regressors <- function(chosen, role, regressors, terms) {
   if (role == "factors" && identical(chosen, "averages")) return(chosen)
+  as.list(unlist(lapply(chosen, regressors_named, role, regressors, terms), use.names = FALSE))
+}
+
+regressors_named <- function(item, role, regressors, terms) {
+  if (is.numeric(item) && isTRUE(item %in% seq_along(regressors))) return(regressors[item])
+  if (!is_name(item) || is.na(item)) {
+    abort(
+      role, " takes names, or column numbers of x from 1 to ", length(regressors), ", not ",
+      toString(item), "."
+    )
+  }
+  if (item == "(Intercept)") return("intercept")
   bare <- function(text) gsub("[ `]", "", text)
   variable <- function(text) sub("^(as[.])?factor[(]([^(),]+)[)]$", "\\2", bare(text))
-  as.list(unlist(lapply(chosen, function(item) {
-    if (is.numeric(item) && isTRUE(item %in% seq_along(regressors))) return(regressors[item])
-    if (!is_name(item) || is.na(item)) {
-      abort(
-        role, " takes names, or column numbers of x from 1 to ", length(regressors), ", not ",
-        toString(item), "."
-      )
-    }
-    if (item == "(Intercept)") return("intercept")
-    for (spell in c(bare, variable)) {
-      if (spell(item) %in% spell(terms)) return(regressors[spell(terms) == spell(item)])
-    }
-    item
-  }), use.names = FALSE))
+  for (spell in c(bare, variable)) {
+    if (spell(item) %in% spell(terms)) return(regressors[spell(terms) == spell(item)])
+  }
+  item
 }
 
 # A panel's rows stay in the user's order, so no term may read another row.

@@ -109,6 +109,11 @@ read_part <- function(part, columns, is_panel, test, missing) {
     panel <- panel_to_detect(part, NULL, given("time"), response_of(columns), NULL, NULL)
     if (!is.null(panel)) return(panel)
   }
+  read_part_as_series(part, columns, test, missing)
+}
+
+read_part_as_series <- function(part, columns, test, missing) {
+  given <- function(name) columns[[name]]
   roles <- if (grepl("^regression", test)) {
     c(lapply(stats::setNames(nm = role_arguments), given), takes_glm = TRUE)
   }

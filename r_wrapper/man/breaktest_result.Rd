@@ -38,8 +38,8 @@ Bad input raises a \code{breaktest_input_error}. Each note is also signalled as 
 \section{Elements}{
 
 \itemize{
-\item \code{verdict}: \code{"break"}, \code{"none"}, or \code{"unclear"} if a rival such as a trend or a season fits about
-as well as a break, or hides one. Printing a result starts with it, in words.
+\item \code{verdict}: \code{"break"}, \code{"none"}, or \code{"unclear"} if a rival such as a trend or a season fits
+about as well as a break, or hides one. Printing a result starts with it, in words.
 \item \code{statistic}, \code{p.value} (also \code{pvalue}), \code{critical_value}, \code{alpha} and \code{reject}.
 \item \code{breaks}: a data frame with a row per break found. \code{index} is the number of observations
 before it; \code{last_before} and \code{first_after} are in your own time class. \code{interval_low} and

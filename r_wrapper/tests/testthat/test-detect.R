@@ -82,7 +82,10 @@ test_that("detect refuses bad input", {
   needs_python()
   expect_error(detect(1:5), "8", class = "breaktest_input_error")
   expect_error(detect(rep(1, 30)), "constant", class = "breaktest_input_error")
-  expect_error(detect(Nile, season = 80), "two full cycles.*season=NULL", class = "breaktest_input_error")
+  expect_error(
+    detect(Nile, season = 80), "two full cycles.*season=NULL",
+    class = "breaktest_input_error"
+  )
   expect_error(detect(dist ~ speed, cars), "regressors", class = "breaktest_input_error")
 })
 
