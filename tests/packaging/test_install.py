@@ -6,6 +6,7 @@ import subprocess
 import sys
 import sysconfig
 
+import pytest
 from support import ROOT
 
 # These builds check what is shipped, not how fast it runs.
@@ -37,6 +38,7 @@ def test_a_wheel_built_from_the_sdist(tmp_path):
     check_install(next(tmp_path.glob("*.whl")), tmp_path)
 
 
+@pytest.mark.long  # it compiles the core once more
 def test_an_install_from_a_git_url(tmp_path):
     clone = tmp_path / "clone"
     ignored = shutil.ignore_patterns(".*", "build", "dist", "__pycache__")
