@@ -6,7 +6,7 @@ role_arguments <- c("fixed", "weights", "unit", "factors")
 weights_in <- function(code, data, otherwise) {
   if (is.name(code) && as.character(code) %in% colnames(data)) return(as.character(code))
   if (!any(all.vars(code) %in% colnames(data))) return(otherwise)
-  eval(code, regressors_named(data), parent.frame(2))
+  eval(code, columns_of(data), parent.frame(2))
 }
 
 with_roles <- function(series, roles, data, by_own_times, missing) {
@@ -16,7 +16,7 @@ with_roles <- function(series, roles, data, by_own_times, missing) {
     name <- if (is_name(values)) values else role
     if (is_name(values)) {
       pick(data, name, role)
-      values <- regressors_named(data)[[name]]
+      values <- columns_of(data)[[name]]
     }
     if (NCOL(values) != 1) abort(role, " must be a column's name, or one value per observation.")
     if (is_indexed(values) && by_own_times) {
