@@ -41,11 +41,8 @@ void drop_chance_episodes(Search& search, Fit& fit) {
     if (fit.n_breaks() < 2 || fit.count(slope_mark) > 0 || background.drifts() ||
         background.trend != Process::flat || series.tied)
         return;
-    std::vector<size_t> edges{0}, gone;
-    for (const Term& term : fit.terms) {
-        if (term.is_break()) edges.push_back(term.at);
-    }
-    edges.push_back(series.size());
+    const std::vector<size_t> edges = break_positions(fit, series.size());
+    std::vector<size_t> gone;
     const std::vector<double>& y = model.adjusted(fit);
     const auto observed = [&](size_t start, size_t stop) {
         std::vector<double> values;

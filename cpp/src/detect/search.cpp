@@ -12,15 +12,6 @@ void sort_terms(Fit& fit) {
               [](const Term& a, const Term& b) { return a.at < b.at; });
 }
 
-std::vector<size_t> break_positions(const Fit& fit, size_t n) {
-    std::vector<size_t> edges{0};
-    for (const Term& term : fit.terms) {
-        if (term.is_break()) edges.push_back(term.at);
-    }
-    edges.push_back(n);
-    return edges;
-}
-
 /// An outlier beside a lifted break may be that break's true first value.
 void lift_outliers_beside(const Fit& fit, Fit& trial) {
     const auto has = [](const Fit& in, size_t at) {
@@ -34,6 +25,15 @@ void lift_outliers_beside(const Fit& fit, Fit& trial) {
 }
 
 }  // namespace
+
+std::vector<size_t> break_positions(const Fit& fit, size_t n) {
+    std::vector<size_t> edges{0};
+    for (const Term& term : fit.terms) {
+        if (term.is_break()) edges.push_back(term.at);
+    }
+    edges.push_back(n);
+    return edges;
+}
 
 double break_price(size_t n, size_t k) {
     const double rank = as_real(std::max<size_t>(k, 1));

@@ -13,6 +13,9 @@ inline constexpr double interval_drop = 7.35;
 double break_price(size_t n, size_t k);
 double outlier_price(size_t n, size_t k);
 
+/// Zero, the position of each break, and n.
+std::vector<size_t> break_positions(const Fit& fit, size_t n);
+
 class Search {
   public:
     /// `kinds` are those of breaks.
