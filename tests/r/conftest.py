@@ -1,3 +1,5 @@
+import os
+
 import breaktest as bt
 import numpy as np
 import pytest
@@ -7,9 +9,12 @@ from support import unavailable
 @pytest.fixture(scope="session")
 def r():
     """r(code, name=array, ...) evaluates R code, and returns its value as a flat array."""
+    libraries = os.environ.get("LD_LIBRARY_PATH", "")
     try:
         from rpy2 import robjects
 
+        # R puts the system's libraries first, and later child processes would load its libpython.
+        os.environ["LD_LIBRARY_PATH"] = libraries
         robjects.r("suppressMessages({library(strucchange); library(sandwich)})")
     except Exception:
         unavailable("R with strucchange, sandwich and rpy2")
