@@ -3,7 +3,10 @@
 set -eu
 cmake=$1
 shift
-export WINEPREFIX="$PWD/build/wine" WINEDEBUG=-all
+# Wine's prefix links to the root. Inside the checkout, building an sdist would follow that link.
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+export WINEPREFIX="$work/wine" WINEDEBUG=-all
 for platform in "$@"; do
   "$cmake" -S . -B "build/$platform" -G Ninja --log-level=WARNING \
     --toolchain "cmake/$platform.cmake" -DBREAKTEST_TESTS=ON -DBREAKTEST_WERROR=ON
