@@ -83,6 +83,35 @@ calendar_key <- function(column, name) {
   if (years || dates) as.numeric(gsub("[^0-9]", "", column))
 }
 
+# Only its name tells a column of units from one of parts of a period, such as seasons or shifts.
+# python/breaktest/_data/pooled.py has the same list.
+unit_names <- paste0(
+  "^(.*[\\W_])?(id|unit|entity|firm|company|insurer|bank|fund|ticker|symbol|portfolio|industry",
+  "|sector|country|state|province|region|county|district|city|geo|site|station|store|branch",
+  "|plant|product|customer|person|household|subject|individual|group)([\\W_]?(id|code|name))?$"
+)
+
+# Whether the same units come back in period after period.
+is_pooled <- function(units, times) {
+  if (!is.atomic(units) || !is.null(dim(units)) || anyNA(units)) return(FALSE)
+  counts <- c(length(unique(units)), length(unique(times)))
+  cells <- match(units, unique(units)) + counts[1] * as.numeric(match(times, unique(times)))
+  counts[1] > 1 && all(2 * counts <= length(times)) && !anyDuplicated(cells)
+}
+
+require_one_unit <- function(columns, keys) {
+  for (unit in grep(unit_names, names(columns), ignore.case = TRUE, perl = TRUE, value = TRUE)) {
+    time <- names(Filter(function(times) is_pooled(columns[[unit]], times), keys))
+    if (length(time) > 0) {
+      abort(
+        "Each period in '", time[1], "' has rows for several values of '", unit, "', so these ",
+        "rows are a panel and not one series. Choose one unit, or use a panel test or screen() ",
+        "with by. To test the rows as they stand, pass time = seq_len(nrow(data))."
+      )
+    }
+  }
+}
+
 # Without `time`, the rows' order is taken for time order, unless the frame itself denies that.
 require_time_order <- function(data, response) {
   if (!is.data.frame(data)) return(invisible())
@@ -100,4 +129,5 @@ require_time_order <- function(data, response) {
       "To test the rows as they stand, pass time = seq_len(nrow(data))."
     )
   }
+  require_one_unit(others, keys)
 }

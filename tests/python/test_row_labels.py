@@ -98,6 +98,37 @@ def test_firms_and_years_are_never_stacked_as_one_series():
         bt.autoregression_test("y", data=rows)
 
 
+@pytest.mark.parametrize("frame", FRAMES)
+@pytest.mark.parametrize("unit", ["firm", "Country Code", "store_id"])
+@pytest.mark.parametrize("order", ["by year", "shuffled", "unbalanced"])
+def test_firms_within_years_are_not_one_series(frame, unit, order):
+    rows = ROWS[["y", "x"]].assign(year=np.repeat(range(1990, 2020), 3), **{unit: [*"abc"] * 30})
+    rows = {
+        "by year": rows,
+        "shuffled": rows.sample(frac=1, random_state=1),
+        "unbalanced": rows.drop([1, 5, 40]),
+    }[order]
+    data = frame(rows.reset_index(drop=True))
+    for call, y in (run, "y ~ x"), (bt.find_breaks, "y"), (bt.detect, "y"), (bt.Monitor, "y"):
+        with pytest.raises(bt.InputError, match=f"unit='{unit}' and time='year'"):
+            call(y, data=data)
+    assert_same_answer(run("y ~ x", data=data, time=range(len(rows))), run(*rows.values.T[:2]))
+
+
+@pytest.mark.parametrize(
+    "beside",
+    [
+        {"season": ["spring", "summer", "autumn"] * 30},
+        {"firm": "a"},
+        {"id": range(90)},
+        {"state": ["calm"] * 45 + ["storm"] * 45},
+    ],
+)
+def test_several_rows_a_year_may_still_be_one_series(beside):
+    rows = ROWS[["y", "x"]].assign(year=np.repeat(range(1990, 2020), 3), **beside)
+    assert_same_answer(run("y ~ x", data=rows), run(ROWS.y, ROWS.x))
+
+
 def test_an_index_of_several_levels_may_still_be_one_series():
     months = pd.period_range("2001-01", periods=90, freq="M")
     for levels in {"year": months.year, "month": months.month}, {"firm": "a", "day": ROWS.day}:

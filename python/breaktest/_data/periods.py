@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from breaktest._base.errors import count_of, first_few
+from breaktest._base.errors import InputError, count_of, first_few
 
 from .dates import ambiguous_dates, date_readings, read_parts_of_years, read_weeks, read_years
 from .labels import Labels, classes
@@ -74,6 +74,18 @@ def are_times(labels: Labels) -> bool:
 
 def holds_times(column: Column) -> bool:
     return not column.nulls().any() and are_times(column.labels())
+
+
+def calendar_keys(column: Column) -> Any:
+    """Keys in time order, or None unless the column surely holds dates, months or years."""
+    is_dated = "date" in str(getattr(column.values, "dtype", "")).lower()
+    if not (is_dated or TIME_NAMES.fullmatch(str(column.name))) or column.nulls().any():
+        return None
+    try:
+        timeline = read_timeline(column.labels())
+    except InputError:
+        return None
+    return timeline.keys if timeline is not None and timeline.is_calendar else None
 
 
 def _from_numbers(numbers: Any) -> Timeline:

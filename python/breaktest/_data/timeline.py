@@ -9,7 +9,8 @@ from breaktest._base.errors import InputError, suggest
 from breaktest._base.types import Integers
 
 from .labels import Labels, label_text
-from .periods import TIME_NAMES, gap_notes, holds_times, read_timeline
+from .periods import TIME_NAMES, calendar_keys, gap_notes, holds_times, read_timeline
+from .pooled import require_one_unit
 from .table import Column, Table
 from .totals import left_out_note, named_totals
 
@@ -70,6 +71,7 @@ def order_rows(tables: list[Table], times: Column | None, used: list[Column]) ->
         beside = [c for c in tables[0].columns.values() if c.name not in taken]
         times = levels[0] if levels else None
         if beside and (times is None or not holds_times(times)):
+            require_one_unit([*levels, *beside])
             times = next(filter(_shows_disorder, beside), times)
     if times is None or not n:
         return Sorted(Labels.counted(n), None, [])
@@ -108,14 +110,7 @@ def _order_levels(levels: list[Column]) -> Sorted:
 
 def _shows_disorder(column: Column) -> bool:
     """Whether a column of dates that was not named as the time runs backwards, or starts again."""
-    is_dated = "date" in str(getattr(column.values, "dtype", "")).lower()
-    if not (is_dated or TIME_NAMES.fullmatch(str(column.name))) or column.nulls().any():
-        return False
-    try:
-        timeline = read_timeline(column.labels())
-    except InputError:
-        return False
-    if timeline is None or not timeline.is_calendar or len(keys := timeline.keys) < 3:
+    if (keys := calendar_keys(column)) is None or len(keys) < 3:
         return False
     rises, falls = np.mean(keys[1:] > keys[:-1]), np.mean(keys[1:] < keys[:-1])
     stacked = falls > 0 and max(rises, falls) >= 0.75 and 2 * len(np.unique(keys)) <= len(keys)

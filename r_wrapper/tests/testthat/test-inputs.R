@@ -74,6 +74,16 @@ test_that("a fit is tested only as it was fitted", {
   refused(figure(nls(y ~ a * x, rows, list(a = 1))), "nls.*least squares")
 })
 
+test_that("firms within years are not one series, though seasons within years are", {
+  pooled <- data.frame(rows[c("y", "x")], year = rep(2001:2020, each = 3), firm = c("a", "b", "c"))
+  refused(figure(y ~ x, pooled), "panel and not one series")
+  refused(figure(lm(y ~ x, pooled)), "panel and not one series")
+  refused(detect("y", data = pooled), "panel and not one series")
+  expect_equal(figure(y ~ x, pooled, time = 1:60), figure(rows$y, rows$x))
+  names(pooled)[4] <- "season"
+  expect_equal(figure(y ~ x, pooled), figure(rows$y, rows$x))
+})
+
 test_that("a monitor refuses terms that read other rows, and dates an alarm in any order", {
   previous <- function(x) c(0, x[-length(x)])
   for (formula in c(y ~ cumsum(x), y ~ previous(x), y ~ I(x - mean(x)))) {
