@@ -130,6 +130,13 @@ def test_hidden_breaks_are_told_with_a_remedy_that_works(rng, shape, of_slope):
     assert all(abs(dates - at).min() <= 5 for at in np.flatnonzero(np.diff(HIDDEN[shape])) + 1)
 
 
+def test_close_steps_that_detect_finds_do_not_pass_for_persistent_errors(rng):
+    teeth = 2.5 * (TIME[:140] // 10 % 2) + rng.normal(size=(60, 140))
+    plain = [y for y in teeth if len(bt.detect(y, changes=("level", "slope"), rng=1).breaks) > 5]
+    assert len(plain) > 30
+    assert all(bt.find_breaks(y, rng=1).verdict != "none" for y in plain)
+
+
 @pytest.mark.parametrize("ar", [0, 0.6])
 def test_stable_series_keep_their_verdict(ar):
     found = simulated(bt.find_breaks, lambda rng: regression(200, ar=ar, rng=rng), 200)

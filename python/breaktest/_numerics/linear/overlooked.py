@@ -20,6 +20,7 @@ _SPIKE, _MEDIAN_OF = 2.5, 5  # chosen by judgement: standard deviations from a r
 # The terms of `_bar`. Tuned by simulation, so that at most about 5% of stable autoregressive series
 # pass, and under 1% of independent ones; studies/overlooked.py measures the verdicts.
 _BASE, _PER_LOG, _PER_SLOPE, _FOR_INDEPENDENCE = 14.0, 3.0, 2.0, 3.0
+_SHORTEST_MASKED = 25  # values: the shortest series on which detect's false alarms were measured
 
 
 def overlooked_breaks(model: Model, found: Sequence[int], execution: core.Execution) -> list[int]:
@@ -57,6 +58,33 @@ def overlooked_breaks(model: Model, found: Sequence[int], execution: core.Execut
 
     best, dates = max((surplus(each), each) for each in candidates)
     return list(dates) if best > 0 else []
+
+
+def masked_steps(unbroken: Partition, seed: int, execution: core.Execution) -> list[int]:
+    """Several steps in a mean that pass for persistent errors, or none.
+
+    The fits above cannot tell the two apart with a bar that stable series respect. The resampling
+    of detect can, and is spent only on errors that look persistent.
+    """
+    n = unbroken.model.n
+    if n < _SHORTEST_MASKED or unbroken.lag_one < 2 / math.sqrt(n):
+        return []
+    options = core.DetectOptions(
+        execution=execution,
+        times=np.empty(0),
+        find_seasons=True,
+        periods=[],
+        transform="none",
+        background="auto",
+        changes=["level", "slope"],
+        alpha=0.05,
+        n_resamples=None,
+        stop_early=True,
+        seed=seed,
+    )
+    found = core.detect(unbroken.residuals, options)
+    steps = [each.index for each in found.breaks if each.kind == "level"]
+    return steps if len(steps) > 1 else []
 
 
 def _bar(model: Model, dates: Sequence[int], further: int, persistence: float) -> float:

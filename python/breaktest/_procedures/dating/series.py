@@ -14,7 +14,7 @@ from breaktest._numerics.linear.criteria import beyond_doubt, bic, lwz
 from breaktest._numerics.linear.dummies import dilution_notes
 from breaktest._numerics.linear.model import fit_model
 from breaktest._numerics.linear.notes import persistence_notes
-from breaktest._numerics.linear.overlooked import overlooked_breaks
+from breaktest._numerics.linear.overlooked import masked_steps, overlooked_breaks
 from breaktest._numerics.linear.partitions import best_dates
 from breaktest._numerics.linear.regimes import fit_partition
 from breaktest._numerics.linear.trimming import check_trim, least_lengths
@@ -133,15 +133,14 @@ def find_breaks(
     is_default = (n_breaks, criterion, variance) == (None, "auto", "ar") and max_breaks > 0
     doubt = doubt_about(chosen, count > 0, inference) if is_default else None
     words = doubt_text(doubt, described.breaks, series.periods) if doubt else ""
+    is_mean = model.d == 1 and series.weights is None
     hidden = []
     if n_breaks is None and not chosen.is_exact:
         hidden = overlooked_breaks(model, dates[count], inference.execution())
+        if is_default and is_mean and model.has_intercept and not (count or hidden or doubt):
+            hidden = masked_steps(chosen, inference.seed, inference.execution())
     limits = limits_that_hide(hidden, least, max_breaks)
-    advice = (
-        remedy(hidden, least, max_breaks, model.breaking, model.d == 1 and series.weights is None)
-        if limits
-        else ""
-    )
+    advice = remedy(hidden, least, max_breaks, model.breaking, is_mean) if limits else ""
     if limits:
         notes.append(hidden_note(hidden, limits, advice))
     else:
