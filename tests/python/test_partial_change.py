@@ -161,12 +161,34 @@ def test_lwz_follows_its_formula():
         assert len(found.breaks) == lwz.argmin()
 
 
+# Bai and Perron (2003, Econometrics Journal 6), as R's mbreaks ships them. At 5% with a trim of
+# 0.15: sup-F of 2 to 5 breaks, UDmax and WDmax, for 1 to 5 coefficients.
+PUBLISHED = [
+    (7.22, 5.96, 4.99, 3.91, 8.88, 9.91),
+    (9.75, 8.36, 7.19, 5.85, 11.70, 12.81),
+    (11.99, 10.39, 9.05, 7.46, 14.23, 15.59),
+    (13.77, 12.17, 10.79, 9.09, 16.37, 17.83),
+    (15.62, 13.93, 12.38, 10.52, 18.42, 19.96),
+]
+
+
+def ratios_to_published(q):
+    laws = [several.sup_f_of(q, 0.15, k) for k in range(2, 6)]
+    laws += several.udmax(q, 0.15, 5), several.wdmax(q, 0.15, 5, 0.05)
+    return np.array([law.critical_value(0.05) for law in laws]) / PUBLISHED[q - 1]
+
+
 def test_the_limits_are_near_the_published_critical_values():
-    """Bai and Perron (2003, Econometrics Journal 6) simulated 1,000 steps, which fall about 3%
-    short of the continuous limit."""
-    laws = several.sup_f_of(1, 0.15, 2), several.udmax(1, 0.15, 5), several.wdmax(1, 0.15, 5, 0.05)
-    for law, published in zip(laws, (7.22, 8.88, 9.91), strict=True):
-        assert 1 < law.critical_value(0.05) / published < 1.05
+    """They simulated 1,000 steps, which fall a few percent short of the continuous limit."""
+    assert all(1 < ratio < 1.05 for ratio in ratios_to_published(1))
+
+
+@pytest.mark.long
+def test_the_limits_are_near_them_for_more_coefficients():
+    """Both sides are simulated, each with an error near 1%, so single values may lie below."""
+    ratios = np.array([ratios_to_published(q) for q in range(2, 6)])
+    assert abs(ratios - 1).max() < 0.05
+    assert (ratios.mean(axis=1) > 1).all()
 
 
 def test_udmax_and_wdmax_are_the_largest_of_their_parts():
