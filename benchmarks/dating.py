@@ -11,8 +11,9 @@ from .regression import in_r
 from .timing import Race
 
 SCALING = [
-    ("Dates in a mean", (n,), "bt.find_breaks(data, rng=1, workers=1)") for n in (10_000, 100_000)
-]
+    ("Dates in a panel", shape, "bt.find_panel_breaks(data, n_resamples=1999, rng=1, workers=1)")
+    for shape in [(10_000, 10), (100_000, 10), (100, 1000), (1000, 1000)]
+] + [("Dates in a mean", (n,), "bt.find_breaks(data, rng=1, workers=1)") for n in (10_000, 100_000)]
 
 
 def kernel_dates(y: np.ndarray, least: int) -> list[int]:

@@ -10,7 +10,18 @@ import statsmodels.api as sm
 
 from .timing import Race
 
-SCALING: list[tuple[str, tuple[int, ...], str]] = []
+_STACKED = (
+    "data[0].ravel(), data[1:].reshape(2, -1).T, n_resamples=199, rng=1, workers=1, "
+    "**dict(zip(['unit', 'time'], np.indices(data.shape[1:], 'int32').reshape(2, -1)))"
+)
+SCALING = [
+    (job, (3, units, 200), f"bt.{function}({_STACKED})")
+    for job, function in [
+        ("Panel regression", "regression_test"),
+        ("Dates in a panel regression", "find_breaks"),
+    ]
+    for units in (1000, 10_000)
+]
 
 
 def races() -> Iterator[Race]:

@@ -11,12 +11,20 @@ from scipy.signal import lfilter
 
 from .timing import Race
 
-SCALING = [
-    (
-        "Regression, 3 coefficients",
-        (n, 3),
+_JOBS = {
+    "Regression, 3 coefficients": (
+        (3,),
         "bt.regression_test(data[:, 0], data[:, 1:], n_resamples=199, workers=1)",
-    )
+    ),
+    "Autoregression": ((), "bt.autoregression_test(data, n_resamples=199, rng=1, workers=1)"),
+    "Monitor, half as history": (
+        (),
+        "bt.Monitor(data[: len(data) // 2]).update(data[len(data) // 2 :])",
+    ),
+}
+SCALING = [
+    (job, (n, *columns), call)
+    for job, (columns, call) in _JOBS.items()
     for n in (100_000, 1_000_000)
 ]
 
