@@ -22,7 +22,21 @@ def is_persistent(partition: Partition) -> bool:
     change = sum(each.change * (each.stop - each.start) for each in regimes) / model.n
     total = (model.coefficients + model.transform @ change)[-len(model.series.names) :].sum()
     bound = _BOUND_WITH_INTERCEPT if model.has_intercept else _BOUND_WITHOUT
-    return bool(model.n * max(1 - total, 0) ** 2 < bound)
+    return bool(_effective_length(partition) * max(1 - total, 0) ** 2 < bound)
+
+
+def noise_by_half(partition: Partition) -> list[float]:
+    """The residual squares of the quieter half, and of the louder."""
+    half, squares = partition.model.n // 2, partition.residuals**2
+    return sorted([float(squares[:half].sum()), float(squares[-half:].sum())])
+
+
+def _effective_length(partition: Partition) -> float:
+    """Least squares leans on the loud rows, so they count as by Kish's formula for weights."""
+    if partition.is_exact:
+        return partition.model.n
+    quiet, loud = noise_by_half(partition)
+    return partition.model.n * (quiet + loud) ** 2 / (2 * (quiet**2 + loud**2))
 
 
 def _shocks(partition: Partition) -> Floats:

@@ -28,7 +28,7 @@ from breaktest._results.series_view import describe
 from .alternation import narrowing
 from .bootstraps import Published, edge_margin, weigh_dates
 from .lags import order_by_bic, with_lags
-from .sieve import is_persistent, rebuilding
+from .sieve import is_persistent, noise_by_half, rebuilding
 
 _KERNELS = core.SeriesStatistic.__members__
 _DICKEY_FULLER = {True: -2.86, False: -1.95}  # 5% points, with an intercept or not (Fuller 1976)
@@ -192,9 +192,7 @@ def _changing_noise_notes(partition: Partition) -> list[str]:
     """Compares the halves' residual squares."""
     if partition.model.n >= _SHORT or partition.is_exact:
         return []
-    half = partition.model.n // 2
-    squares = partition.residuals**2
-    quiet, loud = sorted([squares[:half].sum(), squares[-half:].sum()])
+    quiet, loud = noise_by_half(partition)
     if loud <= _NOISE_RATIO * quiet:
         return []
     return [
