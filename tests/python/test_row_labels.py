@@ -121,6 +121,8 @@ def test_firms_within_years_are_not_one_series(frame, unit, order):
         {"season": ["spring", "summer", "autumn"] * 30},
         {"firm": "a"},
         {"id": range(90)},
+        {"product": [[1, 2], [3], [4]] * 30},
+        {"customer": [{"name": name} for name in "abc" * 30]},
         {"state": ["calm"] * 45 + ["storm"] * 45},
     ],
 )

@@ -71,8 +71,9 @@ def order_rows(tables: list[Table], times: Column | None, used: list[Column]) ->
         beside = [c for c in tables[0].columns.values() if c.name not in taken]
         times = levels[0] if levels else None
         if beside and (times is None or not holds_times(times)):
-            require_one_unit([*levels, *beside])
-            times = next(filter(_shows_disorder, beside), times)
+            calendars = {c: keys for c in beside if (keys := calendar_keys(c)) is not None}
+            require_one_unit([*levels, *beside], calendars)
+            times = next((c for c, keys in calendars.items() if _shows_disorder(keys)), times)
     if times is None or not n:
         return Sorted(Labels.counted(n), None, [])
     times.require_complete()
@@ -108,9 +109,9 @@ def _order_levels(levels: list[Column]) -> Sorted:
     return Sorted(Labels.counted(len(rows)), order if moved else None, [_SORTED] * moved)
 
 
-def _shows_disorder(column: Column) -> bool:
+def _shows_disorder(keys: Any) -> bool:
     """Whether a column of dates that was not named as the time runs backwards, or starts again."""
-    if (keys := calendar_keys(column)) is None or len(keys) < 3:
+    if len(keys) < 3:
         return False
     rises, falls = np.mean(keys[1:] > keys[:-1]), np.mean(keys[1:] < keys[:-1])
     stacked = falls > 0 and max(rises, falls) >= 0.75 and 2 * len(np.unique(keys)) <= len(keys)
