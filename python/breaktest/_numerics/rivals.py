@@ -52,12 +52,11 @@ def doubt_about(
         refitted = series.spread(partition.residuals) if refit else np.empty(0)
         return core.weigh_rivals(values, refitted, dates, seasons, inference.execution())
 
-    is_mean = model.d == 1 and model.has_intercept and series.weights is None
     residuals = series.spread(model.residuals)
     try:
         # Lags turn a step into a spike, and hide a trend, so there the series itself is weighed.
         values = series.spread(series.y / model.scale) if lagged else residuals
-        levels = weigh(values, found and not is_mean)
+        levels = weigh(values, found and not model.is_mean)
         refitted_gain = levels.refitted_gain
         if lagged and found:
             # What the lags gain without any break does not count.
@@ -69,7 +68,7 @@ def doubt_about(
         return Doubt(_names(levels, levels.with_breaks), shown) if shown else None
     if not _has_rival(levels):
         return None
-    if not is_mean and refitted_gain > _refitting_bar(levels, partition):
+    if not model.is_mean and refitted_gain > _refitting_bar(levels, partition):
         return None
     near = max(_NEAR * levels.block, _NEAR_SHARE * len(residuals))
     steps = levels.breaks if _clears(levels, _STANDS) else []

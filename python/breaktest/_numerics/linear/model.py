@@ -55,6 +55,11 @@ class Model:
         return len(self.names)
 
     @property
+    def is_mean(self) -> bool:
+        """Whether it is an unweighted mean and nothing else."""
+        return self.d == 1 and self.has_intercept and self.series.weights is None
+
+    @property
     def has_trend(self) -> bool:
         """Whether the regressors account for most of a straight line in time."""
         time = np.arange(self.n) - (self.n - 1) / 2

@@ -133,14 +133,14 @@ def find_breaks(
     is_default = (n_breaks, criterion, variance) == (None, "auto", "ar") and max_breaks > 0
     doubt = doubt_about(chosen, count > 0, inference) if is_default else None
     words = doubt_text(doubt, described.breaks, series.periods) if doubt else ""
-    is_mean = model.d == 1 and series.weights is None
     hidden = []
     if n_breaks is None and not chosen.is_exact:
         hidden = overlooked_breaks(model, dates[count], inference.execution())
-        if is_default and is_mean and model.has_intercept and not (count or hidden or doubt):
+        if is_default and model.is_mean and not (count or hidden or doubt):
             hidden = masked_steps(chosen, inference.seed, inference.execution())
     limits = limits_that_hide(hidden, least, max_breaks)
-    advice = remedy(hidden, least, max_breaks, model.breaking, is_mean) if limits else ""
+    is_simple = model.d == 1 and series.weights is None
+    advice = remedy(hidden, least, max_breaks, model.breaking, is_simple) if limits else ""
     if limits:
         notes.append(hidden_note(hidden, limits, advice))
     else:
