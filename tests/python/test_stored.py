@@ -10,6 +10,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from stored import write
+from support import assert_holds
 
 STORED = pickle.loads(gzip.decompress((write.HERE / "objects-1.pickle.gz").read_bytes()))
 SEEDED = list(map(json.loads, (write.HERE / "seeded-1.jsonl").read_text().splitlines()))
@@ -23,18 +24,6 @@ RECALIBRATED = {
         for method in ("auto", "sieve")
     ),
 }
-
-
-def assert_holds(new, old):
-    """Keys may be added at any depth, but none may go or change."""
-    if isinstance(old, dict):
-        for key in old:
-            assert_holds(new[key], old[key])
-    elif isinstance(old, list):
-        for pair in zip(new, old, strict=True):
-            assert_holds(*pair)
-    else:
-        assert new == old
 
 
 @pytest.mark.parametrize("index", range(len(STORED["results"])))
