@@ -17,29 +17,34 @@ function(breaktest_configure target)
 endfunction()
 
 set(detect_sources
-  src/detect/analysis.cpp
-  src/detect/backgrounds.cpp
-  src/detect/choose_seasons.cpp
-  src/detect/counts.cpp
   src/detect/describe.cpp
   src/detect/detect.cpp
-  src/detect/episodes.cpp
-  src/detect/fitted_backgrounds.cpp
-  src/detect/model.cpp
-  src/detect/null_model.cpp
-  src/detect/partition.cpp
-  src/detect/periodogram.cpp
+  src/detect/events.cpp
+  src/detect/frames.cpp
+  src/detect/model/background.cpp
+  src/detect/model/change_type.cpp
+  src/detect/model/closures.cpp
+  src/detect/model/design.cpp
+  src/detect/model/fitted_backgrounds.cpp
+  src/detect/model/likelihood.cpp
+  src/detect/model/noise.cpp
+  src/detect/model/observation.cpp
+  src/detect/model/periodogram.cpp
+  src/detect/model/volatility.cpp
   src/detect/plain.cpp
-  src/detect/resampler.cpp
   src/detect/rivals.cpp
-  src/detect/scout.cpp
-  src/detect/search.cpp
-  src/detect/season.cpp
-  src/detect/series.cpp
-  src/detect/significance.cpp
-  src/detect/spread.cpp
-  src/detect/starts.cpp
-  src/detect/volatility.cpp)
+  src/detect/search/analysis.cpp
+  src/detect/search/backgrounds.cpp
+  src/detect/search/moves.cpp
+  src/detect/search/outliers.cpp
+  src/detect/search/partition.cpp
+  src/detect/search/posterior.cpp
+  src/detect/search/scan.cpp
+  src/detect/search/season_changes.cpp
+  src/detect/search/seasons.cpp
+  src/detect/search/spread.cpp
+  src/detect/test/null_model.cpp
+  src/detect/test/resampler.cpp)
 
 set(detect_panel_sources
   src/detect_panel/contrasts.cpp
@@ -87,6 +92,8 @@ set_target_properties(breaktest_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE 
 get_target_property(core_sources breaktest_core SOURCES)
 set_source_files_properties(${core_sources} PROPERTIES UNITY_GROUP tests)
 set_source_files_properties(${detect_sources} PROPERTIES UNITY_GROUP detect)
+list(FILTER detect_sources INCLUDE REGEX /search/)
+set_source_files_properties(${detect_sources} PROPERTIES UNITY_GROUP detect_search)
 set_source_files_properties(${detect_panel_sources} PROPERTIES UNITY_GROUP detect_panel)
 target_include_directories(breaktest_core PUBLIC
   "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>")

@@ -16,15 +16,15 @@ py::list short_model_parts(const std::vector<double>& values, const std::vector<
         steps.push_back({at, level_mark, shape, 0});
     }
     const ShortModel model({values, freedom, times, {Path(values.size(), 1.0)}}, steps,
-                           breaktest::detection::Background::automatic);
+                           breaktest::detection::Options{});
     const Path scores = model.scores(values);
     py::list members;
     for (size_t b = 0; b < scores.size(); ++b) {
-        const Process& each = model.process(b);
-        if (each.trend != Process::flat) continue;
-        members.append(
-            py::make_tuple(py::make_tuple(each.noise, each.walk, each.bend, each.shock, each.ar[0]),
-                           each.prior, scores[b], model.gains(values, b, {})));
+        const Background& each = model.process(b);
+        if (each.trends) continue;
+        members.append(py::make_tuple(py::make_tuple(each.noise, each.level_variance,
+                                                     each.slope_variance, each.shock, each.ar[0]),
+                                      each.weight, scores[b], model.gains(values, b, {})));
     }
     return members;
 }

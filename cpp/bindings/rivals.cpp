@@ -10,7 +10,6 @@ void bind_rivals(py::module_& module) {
     py::class_<Rival>(module, "Rival", py::module_local())
         .def_readonly("trend", &Rival::trend)
         .def_readonly("drift", &Rival::drift)
-        .def_readonly("keeps_shocks", &Rival::keeps_shocks)
         .def_readonly("n_outliers", &Rival::n_outliers);
     py::class_<Rivals>(module, "Rivals", py::module_local())
         .def_readonly("n", &Rivals::n)
@@ -20,17 +19,16 @@ void bind_rivals(py::module_& module) {
         .def_readonly("with_breaks", &Rivals::with)
         .def_readonly("share", &Rivals::share)
         .def_readonly("breaks", &Rivals::breaks)
-        .def_readonly("gain", &Rivals::gain)
+        .def_readonly("log_factor", &Rivals::log_factor)
         .def_readonly("refitted_gain", &Rivals::refitted_gain);
-    module.def(
-        "weigh_rivals",
-        [](const Vector& values, const Vector& refitted, const std::vector<std::size_t>& dates,
-           const std::vector<double>& periods, const breaktest::Execution& execution) {
-            const auto before = view(values), after = view(refitted);
-            return unlocked([&] {
-                return breaktest::detail::weigh_rivals(before, after, dates, periods, execution);
-            });
+    module.def("weigh_rivals", [](const Vector& values, const Vector& refitted, bool are_found,
+                                  const std::vector<double>& periods,
+                                  const breaktest::Execution& execution) {
+        const auto before = view(values), after = view(refitted);
+        return unlocked([&] {
+            return breaktest::detail::weigh_rivals(before, after, are_found, periods, execution);
         });
+    });
 }
 
 }  // namespace bindings

@@ -208,6 +208,7 @@ class DetectOptions:
         n_resamples: int | None,
         stop_early: bool,
         seed: int,
+        days: Floats = ...,
     ) -> None: ...
 
 class DetectedBreak:
@@ -225,8 +226,33 @@ class DetectedBreak:
     also_slope: bool
     also_spread: bool
     gradual: bool
+    size_low: float
+    size_high: float
+    chance: float
+    shape: str
+    span_start: int
+    span_stop: int
+    minor: bool
+    level_change: float
+    slope_change: float
+    spread_change: float
+
+class DetectedSegment:
+    start: int
+    stop: int
+    level: float
+    slope: float
+    slope_low: float
+    slope_high: float
 
 class Detected:
+    verdict: str
+    chances: dict[str, float]
+    detectable: float
+    segments: list[DetectedSegment]
+    n_ending_outliers: int
+    n_recurring: int
+    block: int
     pvalue: float
     statistic: float
     breaks: list[DetectedBreak]
@@ -281,9 +307,10 @@ def detect(y: Floats, options: DetectOptions, /) -> Detected: ...
 def examine_detect_model(
     y: Floats,
     times: Floats,
-    variances: Floats,
+    scales: Floats,
     backgrounds: list[dict[str, object]],
-    marks: list[tuple[int, str]],
+    changes: list[tuple[str, int, int]],
+    outliers: list[int],
     /,
 ) -> dict[str, object]: ...
 def best_steps(y: Floats, penalty: float, /) -> tuple[list[int], float]: ...
@@ -314,7 +341,6 @@ def flip_panel_scores(
 class Rival:
     trend: bool
     drift: bool
-    keeps_shocks: bool
     n_outliers: int
 
 class Rivals:
@@ -325,13 +351,13 @@ class Rivals:
     with_breaks: Rival
     share: float
     breaks: list[int]
-    gain: float
+    log_factor: float
     refitted_gain: float
 
 def weigh_rivals(
     values: Floats,
     refitted: Floats,
-    dates: list[int],
+    are_found: bool,
     periods: list[float],
     execution: Execution,
     /,

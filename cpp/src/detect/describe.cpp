@@ -1,263 +1,325 @@
 #include "detect/describe.hpp"
 
-#include "detect/counts.hpp"
-#include "detect/moments.hpp"
+#include <utility>
 
-namespace breaktest::detail {
+#include "detect/events.hpp"
+#include "detect/search/outliers.hpp"
+#include "detect/search/posterior.hpp"
+
+namespace breaktest::detail::engine {
 namespace {
 
 using detection::Break;
 using detection::Kind;
+using detection::Result;
+using detection::Shape;
 
-/// Terms this near to each other are one event.
-constexpr size_t event_width = 4;
+/// Turns the changes of the likeliest fits into breaks, in the units of Observation::y.
+class Teller {
+  public:
+    Teller(Analysis& analysis, const NullLaw& law, double log_factor)
+        : analysis_(analysis), series_(analysis.series), law_(law), log_factor_(log_factor) {}
 
-/// `level` is the smoothed level, and `trend` the same without the steps.
-std::vector<Break> breaks_of(const Prepared& series, const Fit& fit,
-                             const std::vector<double>& trend, const std::vector<double>& steps) {
-    std::vector<Break> breaks;
-    size_t last_bend = 0;
-    for (const Term& term : fit.terms) {
-        if (!term.is_break() || term.slight) continue;
-        const size_t t = term.at;
-        const bool bends = term.mark == slope_mark;
-        const double unit = bends ? series.time(t) - series.time(t - 1) : 1;
+    /// Sets the result's trend and steps from the fit, and returns its breaks.
+    std::vector<Break> of_mean(Fit& fit, Result& result) const {
+        Model& model = analysis_.model;
+        if (!fit.changes.empty()) model.evaluate(fit);
+        std::vector<std::pair<double, double>> intervals;
+        for (size_t j = 0; j < fit.changes.size(); ++j)
+            intervals.push_back(size_interval(model, fit, j, analysis_.options.alpha));
+        result.trend = model.smoothed_level(fit);
+        const auto moves_level = [](const Change& each) { return each.type->kind == Kind::level; };
+        result.steps.assign(
+            std::any_of(fit.changes.begin(), fit.changes.end(), moves_level) ? series_.size() : 0,
+            0.0);
+        add_changes(fit.changes, series_, 1, true, result.steps);
+        for (size_t t = 0; t < result.steps.size(); ++t) result.trend[t] -= result.steps[t];
+        std::vector<Break> breaks;
+        const OutlierLaw outliers = law_of_outliers(fit, series_);
+        size_t last_turn = 0;
+        for (size_t j = 0; j < fit.changes.size(); ++j) {
+            const Change& change = fit.changes[j];
+            Break found = dated(change, fit, outliers);
+            const size_t t = change.date() - 1;
+            double size = change.amount * change.reach(series_), sign = 1;
+            found.before = found.level = level_at(result, t);
+            if (found.kind == Kind::slope) {
+                found.before = (result.trend[t] - result.trend[last_turn]) /
+                               (series_.time(t) - series_.time(last_turn));
+                last_turn = t;
+                size = (sign = change.type->closes() ? -1 : 1) * change.amount;
+            }
+            found.after = found.before + size;
+            found.standard_error =
+                std::sqrt(change.variance * fit.variance) * std::abs(size / change.amount);
+            found.size_low = std::min(sign * intervals[j].first, sign * intervals[j].second);
+            found.size_high = std::max(sign * intervals[j].first, sign * intervals[j].second);
+            weigh(found, fit, j);
+            breaks.push_back(found);
+            if (found.shape == Shape::episode) breaks.push_back(end_of(found, change, result));
+        }
+        return breaks;
+    }
+
+    std::vector<Break> of_finding(const Finding& finding, const Result& result) const {
+        std::vector<Break> breaks = finding.breaks;
+        const double z =
+            normal_quantile(1 - analysis_.options.alpha / 2) * tuning::date_doubt[level_state];
+        for (Break& each : breaks) {
+            each.span_start = each.span_stop = each.index;
+            each.level = level_at(result, each.index);
+            each.size_low = each.after - each.before - z * each.standard_error;
+            each.size_high = each.after - each.before + z * each.standard_error;
+            const double own = std::min(each.chance, finding.log_odds);
+            set_evidence(each, as_log_factor(own, analysis_.options),
+                         as_log_factor(own, analysis_.options));
+            const double radius =
+                std::max(tuning::near_periods, tuning::near_share * as_real(series_.size()));
+            each.chance *= std::min(4 * radius / as_real(each.high - each.low + 1), 1.0);
+        }
+        return breaks;
+    }
+
+  private:
+    static double level_at(const Result& result, size_t t) {
+        return result.trend[t] + (result.steps.empty() ? 0 : result.steps[t]);
+    }
+
+    Break dated(const Change& change, const Fit& fit, const OutlierLaw& outliers) const {
         Break found;
-        found.index = t;
-        found.kind = bends ? Kind::slope : Kind::level;
-        found.before = found.level = trend[t - 1] + (steps.empty() ? 0 : steps[t - 1]);
-        if (bends) {
-            found.before =
-                (trend[t - 1] - trend[last_bend]) / (series.time(t - 1) - series.time(last_bend));
-            last_bend = t - 1;
+        found.kind = change.type->kind;
+        found.shape = change.type->shape;
+        const auto around = [](Dates dates, size_t at) {
+            return Dates{dates.high > 0 ? std::min(dates.low, at) : at, std::max(dates.high, at)};
+        };
+        const Dates starts = around(change.starts, change.start),
+                    stops = around(change.stops, change.stop);
+        Dates dates = change.type->extent == ChangeType::until_then ? stops : starts;
+        found.index = found.span_start = found.span_stop = change.date();
+        if (found.shape == Shape::episode) found.span_stop = change.stop;
+        if (found.shape == Shape::ramp) {
+            found.gradual = true;
+            found.span_stop = change.stop - 1;
+            found.index = (change.start + change.stop) / 2;
+            dates = {(starts.low + stops.low) / 2, (starts.high + stops.high) / 2};
         }
-        found.after = found.before + term.size / unit;
-        found.standard_error = std::sqrt(std::max(term.variance, 0.0)) / unit;
-        found.gain = term.gain;
-        found.pvalue = term.pvalue;
-        found.low = term.high > 0 ? std::min(term.low, t) : t;
-        found.high = std::max(term.high, t);
-        // The corner of a bend lies on both lines.
-        found.low -= bends;
-        // Outliers just before a step, and most of its way or beyond, are its onset.
-        for (const Term* odd = &term; !bends && odd != fit.terms.data() &&
-                                      (odd - 1)->at + 1 == odd->at && !(odd - 1)->is_break();) {
-            found.low = std::min(found.low, (--odd)->at);
-            if (odd->size / term.size > 0.5 && odd->at + 1 == found.index && odd->at > 0)
-                found.index = odd->at;
-        }
-        found.low = std::max<size_t>(found.low, 1);
-        breaks.push_back(found);
+        // The corner of a turn lies on both lines.
+        dates.low -= found.kind == Kind::slope;
+        // An outlier just before a date may belong to either regime.
+        const auto is_outlier = [&](size_t t) {
+            return std::binary_search(
+                fit.outliers.begin(), fit.outliers.end(), Outlier{t},
+                [](const Outlier& a, const Outlier& b) { return a.at < b.at; });
+        };
+        while (dates.low > 1 && is_outlier(dates.low - 1)) --dates.low;
+        const double jump = change.amount / std::sqrt(fit.variance * change.local_scale(series_));
+        const auto is_mimicked = [&](double size) {
+            return change.type == &types::step &&
+                   outliers.log_density(size, false) + std::log(2 * pi) / 2 >
+                       tuning::mimic_chance &&
+                   std::abs(size) > tuning::least_outlier;
+        };
+        found.low = std::max<size_t>(dates.low - is_mimicked(-jump), 1);
+        found.high = std::min(dates.high + is_mimicked(jump), series_.size() - 1);
+        return found;
     }
-    return breaks;
+
+    static Break end_of(Break found, const Change& episode, const Result& result) {
+        found.index = episode.stop;
+        found.low =
+            episode.stops.high > 0 ? std::min(episode.stops.low, episode.stop) : episode.stop;
+        found.high = std::max(episode.stops.high, episode.stop);
+        found.before = found.level = level_at(result, episode.stop - 1);
+        found.after = found.before - episode.amount;
+        found.size_low = -std::exchange(found.size_high, -found.size_low);
+        return found;
+    }
+
+    /// One of several changes is tested between its neighbours, given the others.
+    void weigh(Break& found, const Fit& fit, size_t j) const {
+        const Change& change = fit.changes[j];
+        const size_t k = fit.changes.size();
+        found.gain = 2 * (change.log_gain -
+                          log_occam(change.type->prior.size,
+                                    1 / (change.variance * squared(change.reach(series_))),
+                                    squared(change.amount) / (change.variance * fit.variance)));
+        double own = as_log_factor(analysis_.log_odds(), analysis_.options), local = own;
+        if (k > 1) {
+            const size_t start = j > 0 ? fit.changes[j - 1].date() : 0;
+            const size_t stop = j + 1 < k ? fit.changes[j + 1].date() : series_.size();
+            local = change.log_gain + change.log_multiplicity + log_date_prior(change, series_) +
+                    std::log(as_real(series_.size()) / as_real(stop - start + 1));
+            // The chance of one more has odds of about 1, and not those of the first.
+            own = std::min(own, local + std::log((1 - tuning::broken) / tuning::broken / 2));
+        }
+        set_evidence(found, local, own);
+        found.chance *= change.nearby;
+    }
+
+    void set_evidence(Break& found, double tested, double believed) const {
+        const bool is_tested = analysis_.options.n_resamples > 0;
+        found.pvalue = is_tested ? law_.pvalue(std::min(tested, log_factor_)) : not_a_number;
+        found.chance = chance_of_break(believed);
+    }
+
+    Analysis& analysis_;
+    const Observation& series_;
+    const NullLaw& law_;
+    double log_factor_;
+};
+
+/// Each regime's slope is that of a line through it alone, under the fit's own noise.
+std::vector<detection::Segment> segments_of(Model& model, const Fit& fit, const Result& result,
+                                            double alpha) {
+    const Observation& series = model.series;
+    const std::vector<double>& deseasoned = model.deseasoned(fit);
+    std::vector<double> values = deseasoned;
+    for (size_t t = 0; t < result.steps.size(); ++t) values[t] -= result.steps[t];
+    const std::vector<Status> status = model.status(fit);
+    Background line = model.family[fit.best];
+    const bool curves = std::exchange(line.slope_variance, 0) > 0;
+    line.trends = true;
+    const double width = student_quantile(1 - alpha / 2, std::max(model.df(fit), 2.0));
+    std::vector<detection::Segment> segments;
+    for (size_t j = 0, start = 0; j <= result.breaks.size(); ++j) {
+        const size_t stop = j < result.breaks.size() ? result.breaks[j].index : series.size();
+        const auto level_at = [&](size_t t) {
+            return result.trend[t] + (result.steps.empty() ? 0 : result.steps[t]);
+        };
+        double total = series.logs, count = 0;
+        for (size_t t = start; t < stop; ++t) {
+            if (status[t] >= Status::outlier) continue;
+            const double gap = (deseasoned[t] - level_at(start)) * series.unit;
+            total += ((series.logs ? std::exp(gap) : gap) - total) / ++count;
+        }
+        const double level =
+            series.centre + level_at(start) * series.unit + (series.logs ? std::log(total) : total);
+        Estimate slope{0, not_a_number};
+        if (count >= 2) {
+            const double path = (result.trend[stop - 1] - result.trend[start]) /
+                                (series.time(stop - 1) - series.time(start));
+            slope = model.line_through(values, status, start, stop, line, path);
+            if (curves) slope.value = path;
+        }
+        const double reach = width * std::sqrt(slope.variance * fit.variance) * series.unit,
+                     value = slope.value * series.unit;
+        segments.push_back(
+            {std::exchange(start, stop), stop, level, value, value - reach, value + reach});
+    }
+    return segments;
 }
 
-/// Steps of one sign a few periods apart are one gradual step, and changes of different kinds at
-/// one date are one break, of the kind with the most evidence.
-std::vector<Break> merge_events(std::vector<Break> breaks) {
-    std::stable_sort(breaks.begin(), breaks.end(),
-                     [](const Break& a, const Break& b) { return a.index < b.index; });
-    std::vector<Break> events;
-    for (const Break& next : breaks) {
-        Break* last = events.empty() ? nullptr : &events.back();
-        const bool is_alike = last && last->kind == next.kind;
-        const bool has_spread = last && (last->kind == Kind::spread || next.kind == Kind::spread);
-        const bool is_near =
-            last && (next.index <= last->index + event_width ||
-                     (has_spread && next.low <= last->high && next.index <= last->index + 25));
-        if (!is_near ||
-            (is_alike && (last->after - last->before) * (next.after - next.before) < 0)) {
-            events.push_back(next);
-            continue;
-        }
-        const bool keeps_last = has_spread ? next.kind == Kind::spread : last->gain >= next.gain;
-        Break merged = keeps_last ? *last : next;
-        const Break& other = keeps_last ? next : *last;
-        merged.pvalue = std::min(merged.pvalue, other.pvalue);
-        if (is_alike) {
-            merged.before = last->before;
-            merged.after = last->after + next.after - next.before;
-            merged.level = last->level;
-            merged.low = last->low;
-            merged.high = next.high;
-            merged.gradual = true;
-        } else {
-            (other.kind == Kind::level   ? merged.also_level
-             : other.kind == Kind::slope ? merged.also_slope
-                                         : merged.also_spread) = true;
-        }
-        *last = merged;
-    }
-    return events;
+double squares_about_mean(const std::vector<double>& values) {
+    const double mean = mean_of(values);
+    double squares = 0;
+    for (const double each : values) squares += squared(each - mean);
+    return squares;
 }
 
-/// A step's interval presumes Gaussian noise. If outliers that would mimic the other regime are
-/// common nearby, the value on that side of the date may be one, and the interval takes it in.
-void allow_for_mimics(const Prepared& series, const Fit& fit, Break& step) {
-    constexpr size_t nearby = 500;
-    constexpr double common = 0.0125;  // half of what a 95% interval may miss on one side
-    const size_t start = step.index - std::min(step.index, nearby);
-    const size_t stop = std::min(step.index + nearby, series.size());
-    const double size = step.after - step.before;
-    double forwards = 0, backwards = 0;
-    auto term = std::partition_point(fit.terms.begin(), fit.terms.end(),
-                                     [&](const Term& each) { return each.at < start; });
-    for (; term != fit.terms.end() && term->at < stop; ++term) {
-        if (term->is_break()) continue;
-        forwards += term->size / size > 0.5;
-        backwards += term->size / size < -0.5;
-    }
-    const double least = std::max(common * as_real(stop - start), 1.0);
-    if (forwards > least && step.index + 1 < series.size())
-        step.high = std::max(step.high, step.index + 1);
-    if (backwards > least && step.index > 1) step.low = std::min(step.low, step.index - 1);
+void to_callers_units(const Observation& series, Break& found) {
+    for (double* each :
+         {&found.before, &found.after, &found.level, &found.standard_error, &found.size_low,
+          &found.size_high, &found.level_change, &found.slope_change, &found.spread_change})
+        *each *= series.unit;
+    found.level += series.centre;
+    if (found.kind == Kind::level) found.before += series.centre, found.after += series.centre;
+    if (!found.also_spread) found.spread_change = 0;
 }
 
-/// Sets the season, the trend, the steps and the noise, in the units of `y`, and returns the
-/// breaks.
-std::vector<Break> measure(Model& model, const Fit& fit, detection::Result& result) {
-    const Prepared& series = model.series;
-    result.trend = model.smoothed_level(fit);
-    result.steps.clear();
-    for (const Term& term : fit.terms) {
-        if (term.mark != level_mark || term.slight) continue;
-        result.steps.resize(result.trend.size());
-        result.steps[term.at] = term.size;
-    }
-    for (size_t t = 1; t < result.steps.size(); ++t)
-        result.trend[t] -= result.steps[t] += result.steps[t - 1];
-    if (!fit.waves.empty() || series.n_closed > 0) {
-        result.season.assign(series.size(), 0.0);
-        model.waves.add(fit.waves, 1, result.season);
-    }
-    // Kolmogorov's formula: the innovations' variance is the spectrum's geometric mean.
-    double log_variance = std::log(model.variance(fit));
-    for (int i = 0; i < 64; ++i)
-        log_variance += std::log(model.family[fit.best].spectrum(pi * (i + 0.5) / 64)) / 64;
-    result.noise = std::exp(log_variance / 2);
-    std::vector<Break> breaks = breaks_of(series, fit, result.trend, result.steps);
-    for (Break& each : breaks) {
-        if (each.kind == Kind::level) allow_for_mimics(series, fit, each);
-    }
-    return breaks;
-}
-
-/// `shown` is the series as analysed or, if that was stabilised, the counts themselves.
-std::vector<Break> decompose(Analysis& analysis, const Prepared& shown, Fit& fit,
-                             detection::Result& result) {
-    // Only the intervals are wanted: the dates were settled before the test.
-    if (!fit.is_dated) analysis.search.move(fit, false);
-    analysis.search.release();
-    Gains unused;
-    if (!fit.is_weighed && !fit.terms.empty()) analysis.model.scan(fit, 0, unused);
-    if (&shown == &analysis.series) return measure(analysis.model, fit, result);
-    Model counts(shown, analysis.waves, {analysis.model.family[fit.best]}, analysis.model.worker);
-    Fit rates = fit;
-    counts.fit_season(rates);
-    counts.scan(rates, 0, unused);
-    for (size_t j = 0; j < fit.terms.size(); ++j) rates.terms[j].gain = fit.terms[j].gain;
-    return measure(counts, rates, result);
-}
-
-void to_callers_units(const Prepared& series, Break& found) {
-    const double origin = found.kind == Kind::level ? series.centre : 0;
-    found.before = origin + found.before * series.scale;
-    found.after = origin + found.after * series.scale;
-    found.standard_error *= series.scale;
-    found.level = series.centre + found.level * series.scale;
-}
-
-}  // namespace
-
-detection::Result describe(Analysis& analysis, Tested tested, const Spread& spread,
-                           VectorView values) {
-    const bool is_stabilised = analysis.series.excess > 0;
-    const Prepared counts = is_stabilised ? prepare(values, analysis.options) : Prepared();
-    const Prepared& series = is_stabilised ? counts : analysis.series;
-    Fit& fit = tested.fit;
-    detection::Result result;
-    if (tested.candidate.n_breaks() > 0)
-        result.candidates = merge_events(decompose(analysis, series, tested.candidate, result));
-    std::vector<Break> breaks = decompose(analysis, series, fit, result);
-    for (Break& found : breaks) found.pvalue = std::max(found.pvalue, tested.pvalue);
-    for (Break& found : result.candidates) found.pvalue = tested.pvalue;
-    result.pvalue = tested.pvalue;
-    result.statistic = tested.statistic;
-    result.n_resamples = tested.n_resamples;
-
-    const std::vector<double> cleaned =
-        spread.breaks.empty() ? std::vector<double>() : analysis.search.cleaned(fit);
-    for (Break change : spread.breaks) {
-        // Nobody sees noise that is far smaller than the series' own movement.
-        if (analysis.model.family[fit.best].is_smooth() ||
-            std::max(change.before, change.after) < 0.5 * usual_move(cleaned, change.index, 50)) {
-            ++result.n_slight;
-            continue;
-        }
-        change.level =
-            result.trend[change.index] + (result.steps.empty() ? 0 : result.steps[change.index]);
-        if (is_stabilised) {
-            const double rate = series.centre + change.level * series.scale;
-            for (double* each : {&change.before, &change.after, &change.standard_error})
-                *each *= counts_per_unit(analysis.series, rate) / series.scale;
-        }
-        if (change.pvalue <= analysis.options.alpha || analysis.options.n_resamples == 0)
-            breaks.push_back(change);
-    }
-    const bool shows_spread = std::any_of(breaks.begin(), breaks.end(),
-                                          [](const Break& b) { return b.kind == Kind::spread; });
-    if ((shows_spread || spread.pvalue > analysis.options.alpha) && spread.pvalue < result.pvalue) {
-        result.pvalue = spread.pvalue;
-        result.n_resamples = spread.n_resamples;
-    }
-    if (shows_spread) result.statistic = std::max(result.statistic, spread.statistic);
-    result.breaks = merge_events(std::move(breaks));
-    if (!result.breaks.empty()) result.candidates = result.breaks;
-    for (auto* each : {&result.breaks, &result.candidates}) {
-        for (Break& found : *each) {
-            to_callers_units(series, found);
-            if (analysis.options.n_resamples == 0) found.pvalue = not_a_number;
-        }
-    }
-    if (analysis.options.n_resamples == 0) result.pvalue = not_a_number;
-
-    for (const Term& term : fit.terms) {
-        if (!term.is_break()) result.outliers.push_back(term.at);
-        result.n_slight += term.slight;
-    }
-    const Process& background = analysis.model.family[fit.best];
+void describe_parts(const Analysis& analysis, const Fit& fit, VectorView values, Result& result) {
+    const Observation& series = analysis.series;
+    const Background& background = analysis.model.family[fit.best];
     result.background = background.words();
-    result.has_trend = background.trend != Process::flat;
+    result.has_trend = background.trends;
     result.wanders = background.drifts() || background.keeps_shocks();
-    result.volatility_clusters = spread.clusters;
+    result.volatility_clusters = analysis.has_clusters;
     result.logs = series.logs;
-    result.counts = series.measure != Prepared::amounts;
-    result.periods = analysis.waves.periods();
+    result.counts = series.law != Observation::amounts && series.origin == 0 && series.quantum == 1;
+    result.periods = analysis.design.periods();
     for (const double period : series.closure_periods) {
         const auto place = std::lower_bound(result.periods.begin(), result.periods.end(), period);
         if (place == result.periods.end() || *place != period) result.periods.insert(place, period);
     }
-    if (result.breaks.empty() && tested.candidate.n_breaks() > 0) {
-        // The bounds are by judgement: about three and five times the usual level.
-        const Process& beside = analysis.model.family[tested.candidate.best];
-        const bool is_plain = !beside.drifts() && beside.trend == Process::flat;
-        result.contested =
-            (result.wanders && tested.pvalue <= 0.15) ||
-            ((result.wanders || result.has_trend) && is_plain && tested.pvalue <= 0.25);
-    }
     result.n_closed = series.n_closed;
+    result.n_recurring = series.n_recurring;
+    result.noise = std::sqrt(fit.variance) * series.unit;
+    result.outliers = series.nonpositive;
+    for (const Outlier& each : fit.outliers) result.outliers.push_back(each.at);
+    std::sort(result.outliers.begin(), result.outliers.end());
 
-    result.noise *= series.scale;
-    for (double& each : result.trend) each = series.centre + each * series.scale;
-    for (double& each : result.steps) each *= series.scale;
-    for (double& each : result.season) each *= series.scale;
-    // A closure is all season.
-    for (size_t t = 0; series.n_closed > 0 && t < series.size(); ++t) {
-        if (series.blank[t] != absent || std::isnan(values[t])) continue;
+    const bool passes_over = series.n_closed + series.n_recurring > 0;
+    if (!fit.coefficients.empty() || passes_over) result.season.assign(series.size(), 0.0);
+    analysis.design.add(fit.coefficients, series.unit, result.season);
+    for (double& each : result.trend) each = series.centre + each * series.unit;
+    for (double& each : result.steps) each *= series.unit;
+    for (size_t t = 0; passes_over && t < series.size(); ++t) {
+        if (series.status[t] != Status::absent || !(values[t] > (series.logs ? 0 : -endless)))
+            continue;
         result.season[t] = (series.logs ? std::log(values[t]) : values[t]) - result.trend[t] -
                            (result.steps.empty() ? 0 : result.steps[t]);
     }
+}
+
+}  // namespace
+
+void decide(Result& result) {
+    using detection::Verdict;
+    const bool is_significant = !result.breaks.empty();
+    result.contested =
+        !is_significant && !result.candidates.empty() && result.chances.broken >= tuning::unclear;
+    result.verdict = is_significant                                     ? Verdict::broken
+                     : result.contested || result.n_ending_outliers > 0 ? Verdict::unclear
+                                                                        : Verdict::none;
+}
+
+Result describe(Analysis& analysis, VectorView values, double tries) {
+    const detection::Options& options = analysis.options;
+    const double log_factor = log_bayes_factor(analysis);
+    const NullLaw law(log_factor, options, tries, analysis.model.worker);
+    Result result;
+    result.statistic = 2 * log_factor;
+    result.chances = chances_of(analysis, log_factor);
+    result.n_resamples = law.size();
+    result.pvalue = options.n_resamples > 0 ? law.pvalue(log_factor) : not_a_number;
+    const auto stands = [&](double factor) {
+        return options.n_resamples > 0 ? law.pvalue(factor) <= options.alpha
+                                       : factor > std::log(tuning::critical_factor);
+    };
+    // The strongest of the three kinds speaks for the series. The others must stand on their own.
+    const double odds[] = {analysis.log_odds(), analysis.of_season.log_odds,
+                           analysis.of_spread.log_odds};
+    const double top = *std::max_element(odds, odds + 3);
+    const bool is_broken = top > -endless && stands(log_factor);
+    const auto is_told = [&](size_t kind) {
+        return odds[kind] > -endless &&
+               (odds[kind] == top || (is_broken && odds[kind] > std::log(tuning::critical_factor) &&
+                                      stands(as_log_factor(odds[kind], options))));
+    };
+    const Teller teller(analysis, law, log_factor);
+    Fit& fit = is_broken && is_told(0) ? analysis.with : analysis.without;
+    std::vector<Break> told;
+    if (is_told(0)) {
+        const auto is_dated = [](const Change& each) { return each.starts.high > 0; };
+        if (!std::all_of(analysis.with.changes.begin(), analysis.with.changes.end(), is_dated))
+            analysis.search.date(analysis.with);
+        told = teller.of_mean(analysis.with, result);
+    }
+    if (&fit == &analysis.without) teller.of_mean(fit, result);
+    for (const size_t kind : {1U, 2U}) {
+        if (!is_told(kind)) continue;
+        for (const Break& each :
+             teller.of_finding(kind == 1 ? analysis.of_season : analysis.of_spread, result))
+            told.push_back(each);
+    }
+    result.candidates = merge_events(std::move(told));
+    const size_t n_minor =
+        mark_minor(result.candidates, analysis.series.size(), squares_about_mean(result.trend));
+    for (Break& each : result.candidates) to_callers_units(analysis.series, each);
+    if (is_broken) result.breaks = result.candidates, result.n_slight = n_minor;
+    result.segments = segments_of(analysis.model, fit, result, options.alpha);
+    result.detectable = detectable_step(analysis.model, fit, options) * analysis.series.unit;
+    describe_parts(analysis, fit, values, result);
     return result;
 }
 
-}  // namespace breaktest::detail
+}  // namespace breaktest::detail::engine

@@ -1,12 +1,15 @@
-// A tested fit in the caller's units.
+// From the fits to the answer, in the caller's units.
 #pragma once
 
-#include "detect/significance.hpp"
-#include "detect/spread.hpp"
+#include "detect/search/analysis.hpp"
+#include "detect/test/null_model.hpp"
 
-namespace breaktest::detail {
+namespace breaktest::detail::engine {
 
-detection::Result describe(Analysis& analysis, Tested tested, const Spread& spread,
-                           VectorView values);
+/// The series was picked from `tries` of its kind.
+detection::Result describe(Analysis& analysis, VectorView values, double tries);
 
-}  // namespace breaktest::detail
+/// The one place that gives a verdict. It needs the breaks, the chances and the last outliers.
+void decide(detection::Result& result);
+
+}  // namespace breaktest::detail::engine

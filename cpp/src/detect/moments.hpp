@@ -8,6 +8,7 @@
 
 namespace breaktest::detail {
 
+inline constexpr double pi = 3.14159265358979323846;
 inline constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
 inline constexpr double endless = std::numeric_limits<double>::infinity();
 
@@ -57,21 +58,53 @@ inline void remove_line(std::vector<double>& values) {
     }
 }
 
-/// Twice the log of a sum of likelihoods, from twice the log of each.
-class MixedScore {
+/// The log of a sum, from the log of each term.
+class LogSum {
   public:
-    void add(double score) {
-        if (score > top_) {
-            sum_ = sum_ * std::exp((top_ - score) / 2) + 1;
-            top_ = score;
-        } else if (score > top_ - 40) {
-            sum_ += std::exp((score - top_) / 2);
+    void add(double term) {
+        if (term > top_) {
+            sum_ = sum_ * std::exp(top_ - term) + 1;
+            top_ = term;
+        } else if (term > top_ - 20) {
+            sum_ += std::exp(term - top_);
         }
     }
-    double value() const { return top_ + 2 * std::log(sum_); }
+    double value() const { return sum_ > 0 ? top_ + std::log(sum_) : -endless; }
 
   private:
     double top_ = -1e300, sum_ = 0;
 };
+
+inline double log_add(double a, double b) {
+    return std::max(a, b) + (a == b ? std::log(2.0) : std::log1p(std::exp(-std::abs(a - b))));
+}
+
+inline double squared(double x) { return x * x; }
+
+/// By Stirling's series, to about 1e-9. std::lgamma is not safe in threads.
+inline double log_gamma(double x) {
+    double product = 1;
+    for (; x < 7; x += 1) product *= x;
+    const double inverse = 1 / x,
+                 tail = 1 - inverse * inverse * (1 - inverse * inverse * 2 / 7) / 30;
+    return (x - 0.5) * std::log(x) - x + std::log(2 * pi / (product * product)) / 2 +
+           inverse * tail / 12;
+}
+
+/// The normal law's, by bisection.
+inline double normal_quantile(double share) {
+    double low = -40, high = 40;
+    for (int i = 0; i < 50; ++i) {
+        const double middle = (low + high) / 2;
+        (std::erfc(-middle / std::sqrt(2.0)) / 2 < share ? low : high) = middle;
+    }
+    return low;
+}
+
+/// Student's, by the expansion of Abramowitz and Stegun (1964, 26.7.5).
+inline double student_quantile(double share, double df) {
+    const double z = normal_quantile(share), s = z * z;
+    return z * (1 + ((s + 1) / 4 + ((5 * s + 16) * s + 3) / (96 * df)) / df);
+}
 
 }  // namespace breaktest::detail

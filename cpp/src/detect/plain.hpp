@@ -4,7 +4,7 @@
 #include "breaktest/detect.hpp"
 #include "worker.hpp"
 
-namespace breaktest::detail {
+namespace breaktest::detail::engine {
 
 bool is_plain_case(const detection::Options& options);
 
@@ -12,4 +12,4 @@ bool is_plain_case(const detection::Options& options);
 detection::Result detect_plain(VectorView values, const detection::Options& options,
                                Worker& worker);
 
-}  // namespace breaktest::detail
+}  // namespace breaktest::detail::engine

@@ -12,12 +12,9 @@ namespace breaktest::detail {
 /// What the likeliest background of a fit has.
 struct Rival {
     bool trend = false, drift = false;
-    /// Whether one large shock would look like a step.
-    bool keeps_shocks = false;
     std::size_t n_outliers = 0;
 };
 
-/// Gains are twice the log of a ratio of likelihoods, each averaged over the backgrounds.
 struct Rivals {
     /// The values that the figures rest on, each the mean of `block` of the caller's.
     std::size_t n = 0, block = 1;
@@ -25,18 +22,17 @@ struct Rivals {
     Rival without, with;
     /// Without breaks, the probability of a background that trends or drifts.
     double share = 0;
-    /// The best fit with breaks: the first position after each, and the gain less the price of
-    /// all but one.
+    /// The best fit with breaks: the first position after each, and the log Bayes factor.
     std::vector<std::size_t> breaks;
-    double gain = 0;
-    /// What `refitted` gains over the values.
+    double log_factor = 0;
+    /// Twice the log of the likelihood of `refitted` over that of the values.
     double refitted_gain = 0;
 };
 
-/// `dates` are the first positions after the breaks that a test found; with none, any step or bend
-/// is looked for. `refitted` is empty, or the residuals with those breaks where `values` are those
+/// If a test's breaks `are_found`, changes of level are looked for; otherwise turns are too.
+/// `refitted` is empty, or the residuals with those breaks where `values` are those
 /// without. `periods` are candidate seasons. NaN is a gap.
-Rivals weigh_rivals(VectorView values, VectorView refitted, const std::vector<std::size_t>& dates,
+Rivals weigh_rivals(VectorView values, VectorView refitted, bool are_found,
                     const std::vector<double>& periods, const Execution& execution);
 
 }  // namespace breaktest::detail

@@ -1,6 +1,6 @@
 #include "detect_panel/short_model.hpp"
 
-#include "detect/resampler.hpp"
+#include "detect/test/resampler.hpp"
 
 namespace breaktest::detail {
 namespace {
@@ -9,19 +9,21 @@ namespace {
 /// its shocks run from 0.4 of the noise's to all of the series', at least this factor apart.
 constexpr double variance_step = 3.5;
 constexpr size_t most_variances = 8;
+/// Of the one background whose trend is slight.
+constexpr double slight_weight = 2;
 
-double covariance(const Process& process, double s, double t) {
+double covariance(const Background& process, double s, double t) {
     const double early = std::min(s, t) + 1, gap = std::abs(s - t), phi = process.ar[0];
-    return (gap == 0 ? process.noise : 0) + process.walk * early +
-           process.bend * early * early * (early / 3 + gap / 2) +
+    return (gap == 0 ? process.noise : 0) + process.level_variance * early +
+           process.slope_variance * early * early * (early / 3 + gap / 2) +
            process.shock * std::pow(phi, gap) / (1 - phi * phi);
 }
 
 /// The weights favour a series with nothing but noise, and were set on studies/detect_panels.py.
-std::vector<Process> short_processes(double variance) {
+std::vector<Background> short_processes(double variance) {
     const double least = 0.4, most = std::max(2 * variance, 20.0);
     const double step = std::max(variance_step, std::pow(most / least, 1.0 / (most_variances - 1)));
-    std::vector<Process> all{{12, 1}};
+    std::vector<Background> all{{12, 1}};
     std::vector<double> variances{least};
     while (variances.back() * step < 1.01 * most) variances.push_back(variances.back() * step);
     for (const double q : variances) {
@@ -33,12 +35,12 @@ std::vector<Process> short_processes(double variance) {
     }
     for (size_t b = 0, count = all.size(); b < count; ++b) {
         all.push_back(all[b]);
-        all.back().trend = Process::free;
-        all.back().prior *= b == 0 ? 1 : 0.5;
+        all.back().trends = true;
+        all.back().weight *= b == 0 ? 1 : 0.5;
     }
-    all.push_back({2, 1, 0, 0, Process::slight});
+    all.push_back({slight_weight, 1, 0, 0, 0, true});
     for (size_t i = 0; i < variances.size(); i += 2)
-        all.push_back({0.1, 1, 0, variances[i] / 10, Process::free});
+        all.push_back({0.1, 1, 0, variances[i] / 10, 0, true});
     return all;
 }
 
@@ -88,7 +90,7 @@ struct ShortModel::Sweep {
 };
 
 ShortModel::ShortModel(const ShortSeries& series, std::vector<ShortTerm> candidates,
-                       detection::Background background)
+                       const detection::Options& options)
     : terms(std::move(candidates)),
       term_price(2 * std::log(as_real(series.values.size())) + 7),
       n_(series.values.size()),
@@ -96,19 +98,20 @@ ShortModel::ShortModel(const ShortSeries& series, std::vector<ShortTerm> candida
     const double mean = mean_of(series.values), span = series.times.back();
     double variance = 0;
     for (const double each : series.values) variance += std::pow(each - mean, 2) / as_real(n_);
-    for (const Process& process : permitted(short_processes(variance), background)) {
-        const double rise = process.trend == Process::free     ? std::max(20 * variance, 400.0)
-                            : process.trend == Process::slight ? 20
-                                                               : 0;
+    for (const Background& process : short_processes(variance)) {
+        if (!is_permitted(process, options)) continue;
+        const double rise = !process.trends                   ? 0
+                            : process.weight == slight_weight ? 20
+                                                              : std::max(20 * variance, 400.0);
         add_member(series, process, rise / (span * span));
     }
 }
 
-void ShortModel::add_member(const ShortSeries& series, const Process& process,
+void ShortModel::add_member(const ShortSeries& series, const Background& process,
                             double slope_variance) {
     const size_t n = n_;
     const Path& times = series.times;
-    Member member{process, 2 * std::log(process.prior), Path(n * n), Path(n * n), {}, {}};
+    Member member{process, 2 * std::log(process.weight), Path(n * n), Path(n * n), {}, {}};
     Path &root = member.root, &precision = member.precision, inverse(n * n);
     for (size_t i = 0; i < n; ++i) {
         for (size_t j = 0; j <= i; ++j) {
@@ -157,7 +160,7 @@ Path ShortModel::scores(const Path& values) const {
 
 std::vector<ShortFit> ShortModel::fits(const Path& values, size_t most) const {
     std::vector<ShortFit> best(most + 1);
-    std::vector<MixedScore> mixed(most + 1);
+    std::vector<LogSum> mixed(most + 1);
     std::vector<size_t> taken;
     for (size_t b = 0; b < members_.size(); ++b) {
         Sweep sweep(members_[b], values);
@@ -165,7 +168,7 @@ std::vector<ShortFit> ShortModel::fits(const Path& values, size_t most) const {
         taken.clear();
         for (size_t k = 0; k <= most; ++k) {
             const double value = score(b, sweep.squares) - paid;
-            mixed[k].add(value);
+            mixed[k].add(value / 2);
             if (value > best[k].score) best[k] = {value, b, taken};
             // Under this background, no further term could pay its price.
             if (k == most || (k > 0 && score(b, 0) - paid - term_price < value)) break;
@@ -181,7 +184,7 @@ std::vector<ShortFit> ShortModel::fits(const Path& values, size_t most) const {
         }
     }
     for (size_t k = 0; k <= most; ++k) {
-        if (best[k].score > -endless) best[k].score = mixed[k].value();
+        if (best[k].score > -endless) best[k].score = 2 * mixed[k].value();
     }
     return best;
 }

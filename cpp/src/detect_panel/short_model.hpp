@@ -1,16 +1,20 @@
 // The exact likelihood of a short series under each background, by dense algebra.
 #pragma once
 
-#include "detect/backgrounds.hpp"
+#include "detect/model/background.hpp"
 #include "detect_panel/short_series.hpp"
 
 namespace breaktest::detail {
 
 class Stream;
 
+using engine::Background;
+
+enum TermKind { level_mark, slope_mark, outlier_mark };
+
 struct ShortTerm {
     size_t at;
-    Mark mark;
+    TermKind mark;
     Path shape;
     /// Beyond that of a step.
     double price;
@@ -27,7 +31,7 @@ struct ShortFit {
 class ShortModel {
   public:
     ShortModel(const ShortSeries& series, std::vector<ShortTerm> candidates,
-               detection::Background background);
+               const detection::Options& options);
 
     /// The fits with 0, 1 and up to `most` terms. Each background adds its own best in turn.
     std::vector<ShortFit> fits(const Path& values, size_t most) const;
@@ -36,14 +40,14 @@ class ShortModel {
     /// Of each background, without terms.
     Path scores(const Path& values) const;
     Path draw(size_t b, Stream& stream) const;
-    const Process& process(size_t b) const { return members_[b].process; }
+    const Background& process(size_t b) const { return members_[b].process; }
 
     const std::vector<ShortTerm> terms;
     const double term_price;
 
   private:
     struct Member {
-        Process process;
+        Background process;
         double constant;
         /// The covariance's Cholesky factor; the precision P without the regressors; D'P and D'PD
         /// for the terms D.
@@ -51,7 +55,7 @@ class ShortModel {
     };
     struct Sweep;
 
-    void add_member(const ShortSeries& series, const Process& process, double slope_variance);
+    void add_member(const ShortSeries& series, const Background& process, double slope_variance);
     double score(size_t b, double squares) const;
 
     size_t n_;

@@ -1,5 +1,4 @@
-#include "detect/resampler.hpp"
-#include "detect/search.hpp"
+#include "detect/test/resampler.hpp"
 #include "detect_panel/short_model.hpp"
 
 namespace breaktest::detail {
@@ -14,7 +13,7 @@ std::vector<ShortTerm> short_terms(const Path& times, const detection::Options& 
                                    bool outliers) {
     const size_t n = times.size();
     std::vector<ShortTerm> terms;
-    const auto add = [&](size_t at, Mark mark, double price) {
+    const auto add = [&](size_t at, TermKind mark, double price) {
         Path shape(n);
         for (size_t t = at; t < (mark == outlier_mark ? at + 1 : n); ++t)
             shape[t] = mark == slope_mark ? times[t] - times[at - 1] : 1;
@@ -60,7 +59,7 @@ const ShortFit& best_with_terms(const std::vector<ShortFit>& fits) {
 
 /// Periods that are out of line get regressors of their own.
 std::vector<size_t> set_aside(ShortSeries& series, const detection::Options& options) {
-    const ShortModel model(series, short_terms(series.times, options, true), options.background);
+    const ShortModel model(series, short_terms(series.times, options, true), options);
     const std::vector<ShortFit> fits = model.fits(series.values, most_terms(series));
     const ShortFit& best = best_with_terms(fits);
     std::vector<size_t> outliers;
@@ -85,7 +84,9 @@ Break date_term(const ShortModel& model, const Path& values, const ShortFit& fit
     found.index = found.low = found.high = term.at;
     found.gain = gains[fit.terms[rank]];
     for (size_t j = 0; j < gains.size(); ++j) {
-        if (model.terms[j].mark != term.mark || gains[j] < found.gain - interval_drop) continue;
+        if (model.terms[j].mark != term.mark ||
+            gains[j] < found.gain - 2 * engine::tuning::interval_drop[level_state])
+            continue;
         found.low = std::min(found.low, model.terms[j].at);
         found.high = std::max(found.high, model.terms[j].at);
     }
@@ -100,7 +101,7 @@ detection::Result detect_short(ShortSeries series, const detection::Options& opt
     series.regressors.insert(series.regressors.begin(), Path(values.size(), 1.0));
     series.regressors = independent(std::move(series.regressors));
     result.outliers = set_aside(series, options);
-    const ShortModel model(series, short_terms(series.times, options, false), options.background);
+    const ShortModel model(series, short_terms(series.times, options, false), options);
     const size_t most = model.terms.empty() ? 0 : most_terms(series);
     const std::vector<ShortFit> fits = model.fits(values, most);
     const ShortFit& best = most > 0 ? best_with_terms(fits) : fits[0];
@@ -133,9 +134,9 @@ detection::Result detect_short(ShortSeries series, const detection::Options& opt
         result.candidates.push_back(found);
     }
     if (stands) result.breaks = result.candidates;
-    const Process& background = model.process((stands ? best : fits[0]).background);
+    const Background& background = model.process((stands ? best : fits[0]).background);
     result.background = background.words();
-    result.has_trend = background.trend != Process::flat;
+    result.has_trend = background.trends;
     result.wanders = !background.is_independent();
     result.contested = !stands && result.pvalue <= 0.15 && (result.wanders || result.has_trend);
     return result;

@@ -1,7 +1,7 @@
 // Shifts in a few units, which neither the mean nor a contrast shows.
 #pragma once
 
-#include "detect/resampler.hpp"
+#include "detect/test/resampler.hpp"
 #include "detect_panel/units.hpp"
 
 namespace breaktest::detail {

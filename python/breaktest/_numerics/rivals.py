@@ -12,10 +12,11 @@ from breaktest._numerics import core
 from breaktest._numerics.inference import AtMost, Inference
 from breaktest._numerics.linear.regimes import Partition
 
-# A gain must pass 2 log n, the cost of naming a date, by these margins: for a break that the test
-# found; for one that it missed; for each further coefficient; and where one large shock would look
-# like a step. All were set on the scenarios of studies/verdicts.py.
-_STANDS, _SHOWS, _PER_COEFFICIENT, _SHOCK = 6.0, 7.0, 4.0, 10.0
+# The log Bayes factors that confirm a break that the test found, and that show one that it missed.
+# These and the next were set on the scenarios of studies/verdicts.py.
+_STANDS, _SHOWS = 0.5, 1.2
+# Refitting must gain 2 log n, the cost of naming a date, and this much for each coefficient.
+_REFITTED, _PER_COEFFICIENT = 6.0, 4.0
 # Below this probability of a trend or drift, the test's own model holds, and so does its p-value.
 _NO_RIVAL = 0.03
 # So it does for a change of slopes: one of whose gain rivals take no more than this, and a step in
@@ -50,7 +51,7 @@ def doubt_about(
 
     def weigh(values: Floats, refit: bool) -> core.Rivals:
         refitted = series.spread(partition.residuals) if refit else np.empty(0)
-        return core.weigh_rivals(values, refitted, dates, seasons, inference.execution())
+        return core.weigh_rivals(values, refitted, found, seasons, inference.execution())
 
     residuals = series.spread(model.residuals)
     try:
@@ -63,7 +64,7 @@ def doubt_about(
             refitted_gain = min(refitted_gain, weigh(residuals, True).refitted_gain)
     except InputError:  # too few values, or no variation among the means of blocks
         return None
-    shown = tuple(levels.breaks) if _clears(levels, _SHOWS) and not model.fixes_intercept else ()
+    shown = tuple(levels.breaks) if levels.log_factor > _SHOWS and not model.fixes_intercept else ()
     if not found:
         return Doubt(_names(levels, levels.with_breaks), shown) if shown else None
     if not _has_rival(levels):
@@ -71,7 +72,7 @@ def doubt_about(
     if not model.is_mean and refitted_gain > _refitting_bar(levels, partition):
         return None
     near = max(_NEAR * levels.block, _NEAR_SHARE * len(residuals))
-    steps = levels.breaks if _clears(levels, _STANDS) else []
+    steps = levels.breaks if levels.log_factor > _STANDS else []
     nearest = {min(dates, key=lambda date: abs(date - step)) for step in steps}
     confirmed = tuple(d for d in dates if d in nearest and min(abs(d - s) for s in steps) <= near)
     if len(confirmed) == len(dates):
@@ -80,23 +81,16 @@ def doubt_about(
     return Doubt(_names(levels, rival), () if confirmed else shown, confirmed)
 
 
-def _bar(weighed: core.Rivals, margin: float) -> float:
-    return 2 * math.log(weighed.n) + margin + _SHOCK * weighed.with_breaks.keeps_shocks
-
-
 def _refitting_bar(weighed: core.Rivals, partition: Partition) -> float:
     model, rest = partition.model, partition.residuals
     further = (model.breaking + 1) * (
         len(partition.regimes) - 1
     ) - 2  # parameters beyond a step's two
     plain_gain = model.n * math.log((model.residuals @ model.residuals) / (rest @ rest))
-    bar = _bar(weighed, _STANDS + _PER_COEFFICIENT * further)
-    is_of_level = weighed.gain > _LEVEL_SHARE * plain_gain
+    date_cost = 2 * math.log(weighed.n) + _REFITTED
+    bar = date_cost + _PER_COEFFICIENT * further
+    is_of_level = 2 * (weighed.log_factor - _STANDS) + date_cost > _LEVEL_SHARE * plain_gain
     return bar if is_of_level else min(bar, plain_gain - _SLIGHT_LOSS)
-
-
-def _clears(weighed: core.Rivals, margin: float) -> bool:
-    return weighed.gain > _bar(weighed, margin)
 
 
 def _has_rival(weighed: core.Rivals) -> bool:

@@ -1,98 +1,128 @@
-// Series drawn from backgrounds, and the best break in each. The gains do not depend on the data,
-// so replicates share them.
+// Series drawn from backgrounds, and the Bayes factor for a step or a turn in each. The Kalman
+// gains do not depend on the data, so replicates share them.
 #pragma once
 
-#include "kernels/detect/smoother.hpp"
+#include "kernels/detect/scan.hpp"
 #include "kernels/draws.hpp"
-#include "kernels/exponential.hpp"
 
 namespace breaktest::detail {
 namespace {
 
-enum SharedRow : size_t { shared_weight, shared_level, shared_slope, shared_gain };
+using Plain = Dynamics<1, false>;
 
-template <size_t Order>
-void share_gains(const BackgroundGroup& group, const Track& track, const std::uint8_t* allowed,
-                 double* shared, double* space, Worker& worker) {
-    const size_t size = 2 + group.order;
-    smooth<Order>(group, track, space, worker, [&](size_t t, const Lanes* step, auto& smoother) {
-        Lanes* rows = reinterpret_cast<Lanes*>(shared) + t * (shared_gain + size);
+/// What replicates share of one column.
+struct SharedColumn {
+    Lanes inverse_information;
+    Occam occam;
+
+    static SharedColumn of(const Shock& shock, const SizePrior& prior, double reach) {
+        const Lanes information = max(shock.information, 1e-12);
+        return {1.0 / information, Occam::of(prior, information / (reach * reach))};
+    }
+};
+
+struct SharedStep {
+    Lanes weight, gain[3];
+    SharedColumn columns[2];
+};
+static_assert(sizeof(SharedStep) == replicate_rows * sizeof(Lanes));
+
+/// The position after the last holds the trend's column.
+void share_gains(ReplicateGroup& shared, const FilterInput& input, Lanes* space, Worker& worker) {
+    Filter<Plain> filter(shared.group, input);
+    Smoother<Plain> smoother(filter.dynamics);
+    auto* steps = reinterpret_cast<SharedStep*>(shared.rows);
+    const double n = real(input.n);
+    Lanes constant = Lanes::load(shared.constant);
+    backwards(filter, input.n, space, worker, [&](size_t t, const Lanes* step) {
+        constant -= logarithm(step[variance_row]) * 0.5;
         smoother.take(step);
-        const Lanes scale = rows[shared_weight] = step[weight_row];
-        rows[shared_level] = (allowed[t] & 1) != 0 ? smoother.level().inverse(scale) : 0.0;
-        rows[shared_slope] =
-            (allowed[t] & 2) != 0 ? smoother.slope(spacing_at(track, t)).inverse(scale) : 0.0;
-        for (size_t i = 0; i < size; ++i) rows[shared_gain + i] = step[gain_row + i];
+        smoother.retreat(1);
+        steps[t] = {step[weight_row],
+                    {step[gain_row], step[gain_row + 1], step[gain_row + 2]},
+                    {SharedColumn::of(smoother.shock(level_state), shared.priors[0], 1),
+                     SharedColumn::of(smoother.shock(slope_state), shared.priors[1],
+                                      real(larger(t, 1)) * (1 - real(t) / n))}};
     });
+    // The trend's wide working prior gives way to its own.
+    const Lanes variance = Lanes::load(shared.group.trend);
+    const Lanes working = max(smoother.shock(slope_state).information, 1e-300);
+    const Lanes left = max(1.0 - variance * working, 1e-14);
+    SharedColumn& trend = steps[input.n].columns[0];
+    trend = SharedColumn::of({0.0, working / left}, shared.trend_prior, n);
+    trend.inverse_information = 1.0 / (working * left);
+    (constant - logarithm(left) * 0.5).store(shared.constant);
 }
 
-template <size_t Order>
-void scan_replicate(const BackgroundGroup& group, const Track& track, const double* shared,
-                    const double* y, double* space, BestGains& best) {
-    const Dynamics<Order> dynamics(group);
-    const size_t size = dynamics.size(), width_of_step = shared_gain + size;
-    const Lanes* rows = reinterpret_cast<const Lanes*>(shared);
-    Lanes* weighted = reinterpret_cast<Lanes*>(space);
-    Lanes x[Dynamics<Order>::room], squares = 0.0, level = 0.0, slope = 0.0;
-    for (size_t i = 0; i < size; ++i) x[i] = 0.0;
-    for (size_t t = 0; t < track.n; ++t, rows += width_of_step) {
-        dynamics.advance(x, spacing_at(track, t));
+BREAKTEST_INLINE Lanes whole_power(Lanes base, size_t exponent) {
+    Lanes power = 1.0;
+    for (;; base *= base) {
+        if (exponent % 2 != 0) power *= base;
+        if ((exponent /= 2) == 0) return power;
+    }
+}
+
+/// Returns the rss, and leaves the weighted innovations.
+BREAKTEST_INLINE Lanes filter_replicate(const ReplicateGroup& shared, size_t n, const double* y,
+                                        Lanes* weighted) {
+    const Plain dynamics(shared.group);
+    const auto* steps = reinterpret_cast<const SharedStep*>(shared.rows);
+    Lanes x[3] = {0.0, 0.0, 0.0}, rss = 0.0;
+    for (size_t t = 0; t < n; ++t) {
+        dynamics.advance(x, 1);
         const Lanes innovation = y[t * n_lanes] - dynamics.observe(x);
-        weighted[t] = innovation * rows[shared_weight];
-        squares += innovation * weighted[t];
-        for (size_t i = 0; i < size; ++i) x[i] += rows[shared_gain + i] * innovation;
+        weighted[t] = innovation * steps[t].weight;
+        rss += innovation * weighted[t];
+        for (size_t i = 0; i < 3; ++i) x[i] += steps[t].gain[i] * innovation;
     }
-    for (size_t i = 0; i < size; ++i) x[i] = 0.0;
-    for (size_t t = track.n; t-- > 0;) {
-        rows -= width_of_step;
-        const double spacing = spacing_at(track, t);
-        const Lanes alone = weighted[t] - dynamics.dot(rows + shared_gain, x);
-        x[0] += alone;
-        x[2] += dynamics.seen * alone;
-        level = max(level, square(x[0]) * rows[shared_level]);
-        dynamics.retreat(x, spacing);  // which leaves the slope's score in x[1]
-        slope = max(slope, square(x[1]) * rows[shared_slope]);
-    }
-    squares.store(best.squares);
-    level.store(best.level);
-    slope.store(best.slope);
+    return rss;
 }
 
-template <size_t Order>
-void simulate(const Simulation& spec, const Track& track, Draws& draws, Lanes* rows) {
-    const BackgroundGroup& group = spec.group;
-    const Dynamics<Order> dynamics(group);
-    const Lanes noise = sqrt(Lanes::load(group.noise)), walk = sqrt(Lanes::load(group.walk));
-    const Lanes bend = sqrt(Lanes::load(group.bend)), pooled = Lanes::load(spec.pooled);
-    const Lanes tail = max(Lanes::load(spec.inverse_freedom), 1e-6);
-    // A variance of 1, or for tails without a variance the scale that 3 degrees of freedom have.
-    const Lanes unit = sqrt(max(1.0 - tail * 2.0, 1.0 / 3));
-    Lanes x[Dynamics<Order>::room];
-    for (size_t i = 0; i < dynamics.size(); ++i) x[i] = 0.0;
-    x[2] = draws.normal() * sqrt(Lanes::load(group.steady));
-    // Longer autoregressions have no such simple start, so they run in first.
-    const size_t run_in = 8 * (dynamics.order() - 1);
-    Indices picks[4 + 3];
-    for (size_t i = 0; i < run_in + track.n; ++i) {
-        const size_t t = i < run_in ? 0 : i - run_in;
-        if (i % 4 == 0) draws.indices(spec.pool_size, 4, picks);
-        double drawn[n_lanes];
-        for (size_t lane = 0; lane < n_lanes; ++lane) drawn[lane] = spec.pool[picks[i % 4][lane]];
-        // Bailey's (1994) polar method, from the angle and radius of two normal values.
-        const Lanes first = draws.normal(), second = draws.normal();
-        const Lanes radius = max((square(first) + square(second)) * tail, 1e-12);
-        const double scale = track.variance ? __builtin_sqrt(track.variance[t]) : 1.0;
-        const Lanes stretch = sqrt((1.0 / exp_of_negative(0.0 - radius) - 1.0) / radius) * unit;
-        const Lanes one = first * stretch * scale, other = second * stretch * scale;
-        const Lanes from_pool = Lanes::load(drawn) * scale;
-        const double spacing = spacing_at(track, t), root = __builtin_sqrt(spacing);
-        dynamics.advance(x, spacing);
-        x[0] += walk * one * root;
-        x[1] += bend * other * root;
-        const Lanes shock = if_greater(pooled, 0.5, from_pool, if_greater(walk, 0.0, other, one));
-        for (size_t j = 0; j < dynamics.order(); ++j) x[2 + j] += dynamics.shock[j] * shock;
-        if (i == run_in) x[1] = Lanes::load(spec.slope);
-        rows[t] = dynamics.observe(x) + noise * from_pool;
+/// Each lane's Bayes factor for one change, and what its trend's prior makes of its likelihood.
+BREAKTEST_INLINE Lanes scan_replicate(const ReplicateGroup& shared, size_t n, const Lanes* weighted,
+                                      const Lanes& rss, Lanes& of_trend) {
+    const Plain dynamics(shared.group);
+    const auto* steps = reinterpret_cast<const SharedStep*>(shared.rows);
+    const Lanes inverse_rss = 1.0 / rss;
+    const double df = real(n - 1);
+    Lanes r[3] = {0.0, 0.0, 0.0};
+    Lanes factor = 0.0;
+    for (size_t t = n; t-- > 0;) {
+        const Lanes alone = weighted[t] - dynamics.dot(steps[t].gain, r);
+        r[0] += alone;
+        r[2] += dynamics.seen * alone;
+        dynamics.retreat(r, 1);
+        for (size_t s = 0; s < 2; ++s) {
+            // A turn fits much as its neighbour does, so every second date stands for two.
+            if (smaller(t, n - t) < shared.least_length[s] || (s == slope_state && t % 2 == 0))
+                continue;
+            const SharedColumn& column = steps[t].columns[s];
+            const Lanes taken = square(r[s]) * column.inverse_information * inverse_rss;
+            const Lanes growth = 1.0 / max(1.0 - taken, 1e-4);
+            factor += whole_power(growth, n / 2) * (shared.date_prior[s] * real(1 + s)) *
+                      column.occam.factor(shared.priors[s], taken * growth * df);
+        }
+    }
+    const SharedColumn& trend = steps[n].columns[0];
+    const Lanes ratio = square(r[1]) * trend.inverse_information * inverse_rss * df;
+    of_trend = if_greater(Lanes::load(shared.group.trend), 0.0,
+                          trend.occam.factor(shared.trend_prior, ratio), 1.0);
+    return factor;
+}
+
+void simulate(const Simulation& law, size_t n, Draws& draws, Lanes* rows) {
+    const BackgroundGroup& group = law.group;
+    const Plain dynamics(group);
+    const Lanes noise = sqrt(Lanes::load(group.noise));
+    const Lanes level = sqrt(Lanes::load(group.level_variance));
+    const Lanes slope = sqrt(Lanes::load(group.slope_variance));
+    Lanes x[3] = {0.0, Lanes::load(law.slope), draws.normal() * sqrt(Lanes::load(group.steady))};
+    for (size_t t = 0; t < n; ++t) {
+        dynamics.advance(x, 1);
+        x[0] += level * draws.normal();
+        x[1] += slope * draws.normal();
+        x[2] += dynamics.shock[0] * draws.normal();
+        rows[t] = dynamics.observe(x) + noise * draws.normal();
     }
 }
 
