@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from ._procedures.short_panel.test import short_panel_test as short_panel_test
     from ._results.detection import Detection as Detection
     from ._results.detection_parts import DetectedBreak as DetectedBreak
+    from ._results.detection_parts import DetectedSegment as DetectedSegment
     from ._results.panel_detection import PanelDetection as PanelDetection
     from ._results.panel_detection_parts import DetectedPanelBreak as DetectedPanelBreak
     from ._results.parts import Break as Break
@@ -43,6 +44,7 @@ _HOMES = {
     "Break": "_results.parts",
     "DetectedBreak": "_results.detection_parts",
     "DetectedPanelBreak": "_results.panel_detection_parts",
+    "DetectedSegment": "_results.detection_parts",
     "Detection": "_results.detection",
     "PanelDetection": "_results.panel_detection",
     "InputError": "_base.errors",

@@ -324,3 +324,15 @@ def test_a_screen_takes_them_too(command):
     alone = expected(bt.regression_test, "y ~ x + z", data=FIRM, fixed="z", weights="w")
     assert rows[0]["statistic"] == pytest.approx(alone["statistic"])
     assert "a regression" in command("screen --test detect --weights w", FIRM, status=2)
+
+
+def test_detect_gives_the_whole_answer(command):
+    found = command("detect --json --report nile.html", NILE)
+    (fall,) = found["breaks"]
+    assert fall["size_interval"][0] < fall["size"] < fall["size_interval"][1] < 0
+    assert (fall["shape"], fall["span"], fall["minor"]) == ("step", None, False)
+    assert [(each["start"], each["stop"]) for each in found["segments"]] == [(0, 28), (28, 100)]
+    assert found["adjusted"][0] == pytest.approx(NILE["flow"][0] + fall["size"])
+    assert sum(found["chances"].values()) == pytest.approx(1)
+    page = Path("nile.html").read_text(encoding="utf-8")
+    assert all(words in page for words in ("Chances", "Detectable", "<td>1899 to 1970</td>"))

@@ -174,3 +174,64 @@ def test_a_file_of_answers(words, dated, tmp_path, capsys):
 def test_answers_among_other_values_are_refused(odd):
     with pytest.raises(bt.InputError, match="not a number"):
         bt.detect(["yes", "no"] * 20 + [odd])
+
+
+STAIRS = np.random.default_rng(2).normal(size=300) + np.repeat([0, 9, 0, 20, 29, 20], 50)
+
+
+def with_changes(*changes):
+    """The five breaks of STAIRS, each with these fields changed."""
+    found = bt.detect(STAIRS, **PLAIN)
+    plain = {"shape": "step", "span": None, "minor": False}
+    breaks = zip(found.breaks, changes, strict=True)
+    return dataclasses.replace(
+        found, breaks=tuple(dataclasses.replace(each, **plain | new) for each, new in breaks)
+    )
+
+
+def spans(axes):
+    return {
+        patch.get_label(): tuple(patch.get_window_extent().transformed(to_data).intervalx.round(1))
+        for patch in axes.patches
+        for to_data in [axes.transData.inverted()]
+    }
+
+
+def test_minor_breaks_are_counted_in_one_line_and_drawn_as_ticks():
+    minor = {"minor": True, "statistic": 1e9}
+    found = with_changes(minor, minor, {}, minor, minor)
+    assert found.summary().startswith("Break found between 150 and 151")
+    assert "Minor 4 breaks, small beside" in " ".join(found.summary().split())
+    assert sum("minor level" in row for row in found._appendices()[0].rows) == 4
+    (axes,) = found.plot().axes
+    assert [line.get_xdata()[0] for line in axes.lines if "new" in line.get_label()] == [149.5]
+    assert axes.collections[0].get_label() == "minor (4)"
+    assert with_changes(*[minor] * 5).summary().startswith("5 minor breaks found.")
+
+
+def test_episodes_and_ramps_are_one_row_and_one_span_each():
+    episode = {"shape": "episode", "span": (50, 100)}
+    ramp = {"shape": "ramp", "span": (140, 160), "gradual": True}
+    found = with_changes(episode, episode, ramp, {}, {})
+    assert found.summary().startswith("3 breaks and 1 episode found.")
+    rows = [row[:3] for row in found._document().listings[0].rows]
+    assert rows[:2] == [["50", "101", "level episode"], ["140", "161", "level ramp"]]
+    (axes,) = found.plot().axes
+    assert (spans(axes)["episode"], spans(axes)["ramp"]) == ((49.5, 99.5), (139.5, 159.5))
+    assert np.isnan(lines(axes)["fit"].get_ydata()).sum() == 4
+
+
+def test_no_band_flattens_the_plot():
+    wide = {"kind": "spread", "_analysed": (1.0, 500.0)}
+    (axes,) = with_changes({}, {}, wide, wide | {"_analysed": (500.0, 1.0)}, {}).plot().axes
+    assert np.isfinite(lines(axes)["±2 s.d."].get_ydata()).sum() == 250
+    assert np.ptp(axes.get_ylim()) < 1.3 * np.ptp(STAIRS)
+
+
+@pytest.mark.parametrize("transform", [None, "log"])
+def test_the_fit_over_the_data_includes_the_season(transform):
+    t = np.arange(144)
+    y = 300 + 50 * np.cos(t * np.pi / 6) + np.random.default_rng(4).normal(0, 2, 144)
+    data, without = bt.detect(y, season=12, transform=transform).plot().axes
+    assert lines(data)["fit"].get_ydata() == pytest.approx(y, abs=8)
+    assert np.std(lines(without)["fit"].get_ydata()) < 2

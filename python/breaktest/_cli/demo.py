@@ -10,7 +10,7 @@ from breaktest.datasets import commercial_auto, nile
 def run_demo() -> None:
     river = nile()
     print(f"The yearly flow of the Nile.\nSource: {river.credit}\n")
-    print(detect("flow", data=river, time="year", rng=1))
+    print(detect("flow", data=river, time="year"))
     claims = commercial_auto()
     columns: dict[str, Any] = {"unit": "company", "time": "year", "value": "paid", "rng": 1}
     print(f"\n\nCommercial auto claims paid by US insurers.\nSource: {claims.credit}\n")

@@ -142,7 +142,8 @@ COMMANDS = {
             "background": _text("auto (default), independent, stationary, trend or drift"),
         },
         {
-            "n_resamples": _whole("replicates (as many as needed); 0 for a fit without p-values"),
+            "n_resamples": _whole("replicates (as many as needed); 0 for the fit without p-values"),
+            "seed": _whole("for other replicates; without it, every run gives the same answer"),
             "missing": _text("available (default) skips gaps; raise refuses them", "HOW"),
         },
     ),

@@ -38,6 +38,8 @@ class Calendar:
     """The rows after which the grid lacks one or more."""
     repeated: Flags | None = None
     """The rows that show a time for the second time, since the clocks went back."""
+    dates: Any = None
+    """Each row's datetime64 by the local clock, if the labels are dates and not whole months."""
 
     @property
     def places(self) -> Any:
@@ -51,7 +53,7 @@ def read_calendar(labels: Labels, surely_time: bool) -> Calendar:
         return Calendar()
     keys = timeline.keys
     if keys.dtype.kind in "Mm":
-        return _by_months(keys) or _by_open_days(keys) or _by_clock(timeline) or _by_duration(keys)
+        return _by_months(keys) or _by_days(timeline)
     calendar, step = _space(keys)
     if timeline.is_calendar and timeline.per_year:
         return _in_years(calendar, timeline.per_year / step)
@@ -126,6 +128,14 @@ def _by_months(keys: Any) -> Calendar | None:
         return None
     calendar, step = _space(months.astype(int))
     return _in_years(calendar, 12 / step)
+
+
+def _by_days(timeline: Timeline) -> Calendar:
+    keys, clock = timeline.keys, timeline.clock
+    calendar = _by_open_days(keys) or _by_clock(timeline) or _by_duration(keys)
+    if keys.dtype.kind != "M":
+        return calendar
+    return replace(calendar, dates=keys if clock is None else clock)
 
 
 def _by_open_days(keys: Any) -> Calendar | None:

@@ -7,7 +7,7 @@ from typing import Any, Literal
 from breaktest._base.types import Floats
 from breaktest._data.labels import Labels
 
-Role = Literal["data", "fit", "limit", "reference", "points", "flagged", "outlier"]
+Role = Literal["data", "fit", "fine fit", "limit", "reference", "points", "flagged", "outlier"]
 # Chosen by eye: more dates than this, each with a line, would hide the data.
 MOST_DATES = 30
 
@@ -39,7 +39,18 @@ class MarkedDate:
     interval: tuple[float, float] | None = None
     label: str = "break"
     kind: str = "level"
-    """Or "slope", "spread" or "possible": each has a line of its own."""
+    """Or "slope", "spread" or "possible": each has a line of its own. "minor" has only a tick."""
+
+
+@dataclass(frozen=True)
+class Span:
+    """A stretch of the axis that one event covers."""
+
+    start: float
+    stop: float
+    label: str
+    kind: str
+    """Each of "episode", "ramp" and "possible" has a tint of its own."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +70,7 @@ class Rates:
     label: str
 
 
-Mark = Curve | Level | MarkedDate | Histogram | Rates
+Mark = Curve | Level | MarkedDate | Span | Histogram | Rates
 
 
 @dataclass(frozen=True)

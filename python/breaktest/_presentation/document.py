@@ -42,10 +42,13 @@ class Document:
     facts: list[tuple[str, str]]
     listings: list[Listing]
     notes: tuple[str, ...]
+    lead: str = ""
+    """The start of `verdict`, if that must stay whole on the first line."""
 
     def text(self) -> str:
         width = max(len(name) for name, _ in self.facts) + 2
-        lines = [_wrap(self.verdict), "", self.title]
+        opening = for_console(self.lead), _wrap(self.verdict.removeprefix(self.lead).lstrip())
+        lines = [*filter(None, opening), "", self.title]
         lines += [f"  {name:<{width}}{for_console(value)}" for name, value in self.facts]
         for listing in self.listings:
             lines += ["", for_console(listing.caption), *listing.lines()]

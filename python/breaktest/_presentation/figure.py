@@ -16,7 +16,7 @@ from matplotlib.ticker import FuncFormatter
 from breaktest._data.labels import Labels
 from breaktest._numerics import core
 
-from .chart import MOST_DATES, Chart, Curve, Histogram, Level, MarkedDate, Plot, Rates, Role
+from .chart import MOST_DATES, Chart, Curve, Histogram, Level, MarkedDate, Plot, Rates, Role, Span
 from .thinning import line_points, lone_points
 from .time_axis import TimeAxis, rows_with_data
 from .wording import number_text, shortened
@@ -27,6 +27,7 @@ _BLUE, _BLACK, _RED = "#4c72b0", "#222222", "#c44e52"
 _STYLES: dict[Role, dict[str, Any]] = {
     "data": {"color": _BLUE, "linewidth": 1},
     "fit": {"color": _BLACK, "linewidth": 1.3},
+    "fine fit": {"color": _BLACK, "linewidth": 0.5, "alpha": 0.55},
     "limit": {"color": _RED, "linewidth": 1, "linestyle": "--"},
     "reference": {"color": _BLACK, "linewidth": 1, "linestyle": ":"},
     "points": {"color": _BLUE, "linestyle": "", "marker": "."},
@@ -38,7 +39,9 @@ _DATES = {
     "slope": ("#2e8b57", "--"),
     "spread": ("#8172b3", "-."),
     "possible": ("#777777", ":"),
+    "minor": ("#999999", "-"),
 }
+_TINTS = {"episode": "#e6b800", "ramp": "#3aa6b9", "possible": "#777777"}
 _ABOVE = {"loc": "lower right", "bbox_to_anchor": (1, 1), "ncols": 8, "borderaxespad": 0}
 _WIDTH_INCHES, _WIDTH_CHARACTERS = 9, 105  # the same width, in tick labels of 8 points
 _LINE_INCHES, _POINTS = 0.22, 72
@@ -85,12 +88,15 @@ def _draw_plot(axes: Any, plot: Plot, time: TimeAxis | None, share: float) -> No
     """`share` is the plot's part of the figure's width."""
     marks = plot.marks if time is None else list(map(time.placed, plot.marks))
     dates = [mark for mark in marks if isinstance(mark, MarkedDate)]
-    is_crowded = len(dates) > MOST_DATES
+    is_crowded = sum(date.kind != "minor" for date in dates) > MOST_DATES
+    ticks = []
     for mark in marks:
-        if not (is_crowded and isinstance(mark, MarkedDate)):
+        if isinstance(mark, MarkedDate) and (is_crowded or mark.kind == "minor"):
+            ticks.append(mark)
+        elif not (is_crowded and isinstance(mark, Span)):
             _DRAWERS[type(mark)](axes, mark)
-    if is_crowded:
-        _draw_date_ticks(axes, dates)
+    if ticks:
+        _draw_date_ticks(axes, ticks)
     x_label, width = plot.x_label, _WIDTH_INCHES * share - 0.8
     if time is not None:
         axes.set_xticks(*time.ticks(int(_WIDTH_CHARACTERS * share)), **_AS_TEXT)
@@ -162,6 +168,11 @@ def _draw_date(axes: Any, date: MarkedDate) -> None:
         axes.axvspan(low - 0.25, high + 0.25, label="95% interval", **style)
 
 
+def _draw_span(axes: Any, span: Span) -> None:
+    style = {"color": _TINTS[span.kind], "alpha": 0.2, "linewidth": 0}
+    axes.axvspan(span.start, span.stop, label=span.label, **style)
+
+
 def _draw_date_ticks(axes: Any, dates: list[MarkedDate]) -> None:
     """A row of short ticks for each kind, below the data. They darken where they crowd."""
     kinds = [kind for kind in _DATES if any(date.kind == kind for date in dates)]
@@ -208,6 +219,7 @@ _DRAWERS: dict[type, Callable[[Any, Any], None]] = {
     Curve: _draw_curve,
     Level: _draw_level,
     MarkedDate: _draw_date,
+    Span: _draw_span,
     Histogram: _draw_histogram,
     Rates: _draw_rates,
 }

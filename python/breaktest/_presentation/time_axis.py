@@ -9,7 +9,7 @@ from breaktest._data.calendar import Calendar, read_calendar
 from breaktest._data.labels import Labels, classes
 from breaktest._data.periods import Timeline, read_timeline
 
-from .chart import Curve, Mark, MarkedDate, Plot
+from .chart import Curve, Mark, MarkedDate, Plot, Span
 from .thinning import SLIVERS
 from .ticks import round_dates, round_numbers, tick_count
 from .wording import is_placeholder, shortened
@@ -59,6 +59,8 @@ class TimeAxis:
         if isinstance(mark, MarkedDate):
             ends = mark.interval and (self._place(mark.interval[0]), self._place(mark.interval[1]))
             return replace(mark, position=self._place(mark.position), interval=ends)
+        if isinstance(mark, Span):
+            return replace(mark, start=self._place(mark.start), stop=self._place(mark.stop))
         if not isinstance(mark, Curve):
             return mark
         rows = range(len(mark.values)) if mark.positions is None else mark.positions

@@ -2,20 +2,20 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
-from typing import TypeVar
+from collections.abc import Mapping, Sequence
+from itertools import zip_longest
 
 from breaktest._base.errors import count_of, first_few
-from breaktest._data.labels import label_text
-from breaktest._presentation.document import Listing
-from breaktest._presentation.wording import pvalue_text, span_text
+from breaktest._presentation.wording import date_text
 
-from .detection_parts import COUNTS, YES_OR_NO, Context, DetectedBreak
+from .detection_events import rows_around, starts_episode
+from .detection_parts import COUNTS, YES_OR_NO, Context, DetectedBreak, DetectedSegment
 
 # The rows of a listing in a summary, and in a report.
 SHOWN, MOST_LISTED = 10, 20_000
 NAMED_OUTLIERS = 3
-_Break = TypeVar("_Break", bound=DetectedBreak)
+# Chosen by judgement: a season within this share of its old size has changed only its form.
+_SAME_SIZE = 0.2
 
 
 def amount_text(value: float, beside: float | None = None) -> str:
@@ -41,57 +41,160 @@ def percent_text(value: float) -> str:
     return f"{value:+,.0f}%" if abs(value) >= 10 else f"{value:+.2g}%"
 
 
-def _rate_text(rate: float, change: float, context: Context) -> str:
-    """A small rate beside a large change keeps a digit or two of its own."""
-    beside = min(abs(change), max(rate, abs(change) / 100))
+def level_text(alpha: float) -> str:
+    return f"{100 * (1 - alpha):g}%"
+
+
+def chance_text(chance: float) -> str:
+    return "<1%" if chance < 0.005 else ">99%" if chance >= 0.995 else f"{chance:.0%}"
+
+
+def chances_text(chances: Mapping[str, float]) -> str:
+    ranked = sorted(chances.items(), key=lambda each: -each[1])
+    return ", ".join(f"{account} {chance_text(chance)}" for account, chance in ranked)
+
+
+def height_text(level: float, context: Context, change: float) -> str:
+    """A level with the digits that show `change`. A small rate keeps one or two of its own."""
+    if not context.has_rate:
+        return amount_text(level, change)
+    beside = min(abs(change), max(level, abs(change) / 100))
     if context.taken_as == COUNTS:
-        return amount_text(rate, beside)
-    return amount_text(100 * rate, 100 * beside) + "%"
+        return amount_text(level, beside)
+    return amount_text(100 * level, 100 * beside) + "%"
 
 
-def _is_in_points(found: DetectedBreak, context: Context) -> bool:
-    return context.taken_as == YES_OR_NO and found.kind != "spread"
+def _in_points(kind: str, context: Context) -> bool:
+    return context.taken_as == YES_OR_NO and kind != "spread"
 
 
-def _sides(found: DetectedBreak, context: Context) -> list[str]:
+def step_text(size: float, context: Context, kind: str = "level") -> str:
+    """A size without its sign."""
+    if _in_points(kind, context):
+        return f"{amount_text(100 * abs(size))} percentage points"
+    return amount_text(abs(size))
+
+
+def side_texts(found: DetectedBreak, context: Context) -> list[str]:
     sides, size = (found.before, found.after), found.size
-    if found.kind == "level" and context.has_rate:
-        return [_rate_text(side, size, context) for side in sides]
-    if found.kind != "slope":
-        return [amount_text(side, size) for side in sides]
+    if found.kind == "level":
+        return [height_text(side, context, size) for side in sides]
+    if found.kind == "spread":
+        return [amount_text(side, max(sides)) for side in sides]
     if found.percent is not None:
         return [percent_text(100 * math.expm1(rate)) for rate in found._analysed]
-    scale = 100 if _is_in_points(found, context) else 1
+    scale = 100 if _in_points(found.kind, context) else 1
     return [signed_text(scale * side, scale * size) for side in sides]
 
 
-def _kinds(kinds: Sequence[str], context: Context) -> list[str]:
+def _range_text(
+    value: float, ends: tuple[float, float] | None, is_percent: bool, signed: bool
+) -> str:
+    """An interval about `value`. Without signs, it counts in the direction of `value`."""
+    if ends is None or not all(map(math.isfinite, ends)):
+        return ""
+    low, high = ends if signed or value > 0 else (-ends[1], -ends[0])
+    beside = max(abs(value), high - low)
+    texts = [percent_text(end) if is_percent else signed_text(end, beside) for end in (low, high)]
+    if texts[0] == texts[1]:
+        return ""
+    return " to ".join(text if signed else text.removeprefix("+") for text in texts)
+
+
+def size_text(found: DetectedBreak, context: Context) -> str:
+    if found.percent is not None:
+        return percent_text(found.percent)
+    if _in_points(found.kind, context):
+        return f"{signed_text(100 * found.size)} points"
+    return signed_text(found.size)
+
+
+def size_interval_text(found: DetectedBreak, context: Context, signed: bool = True) -> str:
+    """In the terms of `size_text`; empty if there is none."""
+    if found.size_interval is None or not found.size:
+        return ""
+    scale = 100 if _in_points(found.kind, context) else 1
+    size = scale * found.size if found.percent is None else found.percent
+    low, high = (size * (end / found.size) for end in found.size_interval)
+    return _range_text(size, (low, high), found.percent is not None, signed)
+
+
+def slope_text(segment: DetectedSegment, context: Context, signed: bool = True) -> str:
+    """Such as "+3.1% a year (+2.9% to +3.3%)"."""
+    slope, ends, unit = segment.slope, segment.slope_interval, context.unit
+    in_points = _in_points("slope", context)
+    # A year's growth would be a wild guess from a series that is shorter.
+    span = context.periods_between(0, len(context.observed) - 1) + 1
+    if segment.percent is not None and span >= (context.per_year or math.inf):
+        slope, ends, unit = segment.percent, segment.percent_interval, "year"
+    elif in_points or segment.percent is not None:
+        whole = 1 if segment.percent is None else segment.level
+        slope, ends = 100 * slope / whole, ends and (100 * ends[0] / whole, 100 * ends[1] / whole)
+    is_percent = segment.percent is not None
+    beside = max(abs(slope), ends[1] - ends[0]) if ends else None
+    text = percent_text(slope) if is_percent else signed_text(slope, beside)
+    interval = _range_text(slope, ends, is_percent, signed)
+    each = {"period": "per", "hour": "an"}.get(unit, "a")
+    per = f"{' percentage points' * in_points} {each} {unit}"
+    return (text if signed else text.lstrip("+-")) + per + f" ({interval})" * bool(interval)
+
+
+def kind_names(kinds: Sequence[str], context: Context) -> list[str]:
     return ["rate" if kind == "level" and context.has_rate else kind for kind in kinds]
 
 
+def kind_name(found: DetectedBreak, context: Context) -> str:
+    return "season" if found.shape == "season" else kind_names([found.kind], context)[0]
+
+
+def when_text(found: DetectedBreak, context: Context) -> str:
+    """The dates of a whole event."""
+    before, after = rows_around(found)
+    if not starts_episode(found):
+        return date_text(context.periods[before], context.periods[after])
+    first, last = context.periods.text(before + 1), context.periods.text(after - 1)
+    return f"at {first}" if first == last else f"from {first} to {last}"
+
+
 def change_text(found: DetectedBreak, context: Context) -> str:
-    """Such as "the level fell by 248, from 1,098 to 850"."""
-    before, after = _sides(found, context)
+    """Such as "the level fell by 248 (190 to 310), from 1,098 to 850"."""
+    parts = [_main_change_text(found, context)]
+    if starts_episode(found):
+        before, after = rows_around(found)
+        length = max(round(context.periods_between(before + 1, after)), 1)
+        parts.append(f"came back after {count_of(length, context.unit)}")
+    for kind, size in zip_longest(found.also, found.also_sizes):
+        parts.append(f"the {kind_names([kind], context)[0]} {_also_text(kind, size, context)}")
+    return ", and ".join(parts)
+
+
+def _main_change_text(found: DetectedBreak, context: Context) -> str:
+    before, after = side_texts(found, context)
     moved = ("rose" if found.size > 0 else "fell") + " gradually" * found.gradual
+    if found.shape == "season":
+        if abs(found.size) <= _SAME_SIZE * max(found.before, found.after):
+            return "the seasonal pattern changed its form, and kept about the same size"
+        verb = "grew" if found.size > 0 else "shrank"
+        return f"the seasonal swing (standard deviation) {verb} from {before} to {after}"
     if found.kind == "slope":
         slope = "the slope" + " of the rate" * context.has_rate
         subject = slope if found.percent is None else "growth"
-        points = " percentage points" * _is_in_points(found, context)
-        text = f"{subject} went from {before} to {after}{points} per {context.unit}"
-    elif found.kind == "spread":
-        text = f"the spread (standard deviation) {moved} from {before} to {after}"
-    elif context.has_rate:
+        points = " percentage points" * _in_points(found.kind, context)
+        return f"{subject} went from {before} to {after}{points} per {context.unit}"
+    if found.kind == "spread":
+        return f"the spread (standard deviation) {moved} from {before} to {after}"
+    if context.has_rate:
         per = f" per {context.unit}" * (context.taken_as == COUNTS)
-        text = f"the rate {moved} from {before} to {after}{per}"
-    else:
-        by = (
-            amount_text(abs(found.size))
-            if found.percent is None
-            else percent_text(found.percent)[1:]
-        )
-        text = f"the level {moved} by {by}, from {before} to {after}"
-    also = " and ".join(_kinds(found.also, context))
-    return text + f", and the {also} changed too" * bool(also)
+        return f"the rate {moved} from {before} to {after}{per}"
+    by, ends = size_text(found, context).lstrip("+-"), size_interval_text(found, context, False)
+    return f"the level {moved} by {by}{f' ({ends})' * bool(ends)}, from {before} to {after}"
+
+
+def _also_text(kind: str, size: float | None, context: Context) -> str:
+    if size is None or math.isnan(size):
+        return "changed too"
+    per = f" per {context.unit}" * (kind == "slope")
+    return f"{'rose' if size > 0 else 'fell'} by {step_text(size, context, kind)}{per}"
 
 
 def taken_as_text(context: Context) -> str:
@@ -100,56 +203,16 @@ def taken_as_text(context: Context) -> str:
     return "yes-or-no answers; the rate is the share of yes (1 or true)"
 
 
+def count_text(events: Sequence[DetectedBreak], adjective: str = "") -> str:
+    """Such as "2 breaks and 1 episode"."""
+    episodes = sum(map(starts_episode, events))
+    counts = {"break": len(events) - episodes, "episode": episodes}
+    return " and ".join(count_of(n, adjective + noun) for noun, n in counts.items() if n)
+
+
 def tally_text(breaks: Sequence[DetectedBreak], context: Context) -> str:
-    kinds = Counter(_kinds([each.kind for each in breaks], context)).most_common()
-    tally = ", ".join(f"{count:,} of {kind}" for kind, count in kinds)
-    return f"{tally}; all are in the result's breaks"
-
-
-def strongest(breaks: Sequence[_Break], count: int) -> list[_Break]:
-    """In time order."""
-    return sorted(sorted(breaks, key=lambda b: -b.statistic)[:count], key=lambda b: b.index)
-
-
-def break_listing(breaks: Sequence[DetectedBreak], context: Context, most: int = SHOWN) -> Listing:
-    def row(found: DetectedBreak) -> list[str]:
-        low, high = found.interval_labels or (found.last_before,) * 2
-        return [
-            label_text(found.last_before),
-            label_text(found.first_after),
-            " + ".join(_kinds([found.kind, *found.also], context)),
-            " to ".join(_sides(found, context)),
-            _change(found, context),
-            "-" if found.pvalue is None else pvalue_text(found.pvalue),
-            label_text(low) if low == high else span_text(low, high),
-        ]
-
-    caption = "Breaks" if len(breaks) <= SHOWN else f"All {len(breaks):,} breaks"
-    if len(breaks) > most:
-        caption = f"The {most:,} strongest breaks"
-    slopes = f"slopes are per {context.unit}; " * any(each.kind == "slope" for each in breaks)
-    header = ["last before", "first after", "kind", "went from", "change", "p", "95% interval"]
-    return Listing(
-        f"{caption} ({slopes}intervals are for the last period before)",
-        header,
-        list(map(row, strongest(breaks, most))),
-    )
-
-
-def _change(found: DetectedBreak, context: Context) -> str:
-    if found.percent is not None:
-        return percent_text(found.percent)
-    if _is_in_points(found, context):
-        return f"{signed_text(100 * found.size)} points"
-    return signed_text(found.size)
-
-
-def outlier_listing(outliers: Sequence[int], context: Context) -> Listing:
-    listed = outliers[:MOST_LISTED]
-    which = "All" if len(listed) == len(outliers) else f"The first {len(listed):,} of"
-    rows = [[context.periods.text(row), f"{context.observed[row]:,.10g}"] for row in listed]
-    header = [str(context.periods.name or "period"), context.name]
-    return Listing(f"{which} {len(outliers):,} outliers", header, rows)
+    kinds = Counter(kind_name(each, context) for each in breaks).most_common()
+    return ", ".join(f"{count:,} of {kind}" for kind, count in kinds)
 
 
 def seasons_text(lengths: Sequence[float], context: Context) -> str:

@@ -10,7 +10,8 @@ from breaktest._presentation.wording import interval_text, span_text
 
 from . import panel_detection_words as words
 from .detection import Detection
-from .detection_words import MOST_LISTED, NAMED_OUTLIERS, SHOWN, seasons_text, strongest
+from .detection_events import strongest
+from .detection_words import MOST_LISTED, NAMED_OUTLIERS, SHOWN, seasons_text
 from .panel_detection_chart import panel_plots
 from .panel_detection_parts import DetectedPanelBreak, PanelContext
 
@@ -22,12 +23,15 @@ _SHOWN_MOVERS, _SHOWN_BREAKS = 5, 3
 class PanelDetection(Detection):
     """What `detect` found in a panel. It has the fields of a `Detection`, and a few more.
 
+    `chances` and `detectable` are None and `segments` is empty: they are worked out for one series.
+
     Attributes:
         breaks: A `DetectedPanelBreak` for each date, earliest first; empty if there are none.
         outliers: The cells that were set aside, as positions from 0 in `units` and `periods`.
         background: What the mean of the units does between breaks, in words.
         components: As in a series, with a row per unit and a column per period. A common cycle
             is in "trend" if the mean wanders.
+        adjusted: As in a series, with a row per unit.
         units: The labels of the units that were analysed.
         periods: The labels of the periods, in time order.
         odd_periods: The positions, from 0, of periods in which the units are out of line together.
@@ -71,8 +75,7 @@ class PanelDetection(Detection):
             for each in strongest(self.breaks, _SHOWN_BREAKS)
             if each.units
         ]
-        verdict = " ".join(self._sentences()).strip()
-        return Document("Breaks in a panel", verdict, facts, listings, self.notes)
+        return self._told("Breaks in a panel", facts, listings)
 
     def _appendices(self) -> list[Listing]:
         breaks, context = self.breaks, self._context

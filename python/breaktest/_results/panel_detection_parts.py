@@ -16,7 +16,8 @@ class DetectedPanelBreak(DetectedBreak):
     """A `DetectedBreak` in a panel, with the units that moved.
 
     `size`, `before` and `after` are means over those units, and `percent` is their geometric mean.
-    If no unit stands out alone, they are over all units.
+    If no unit stands out alone, they are over all units. `size_interval` follows from
+    `standard_error`, `chance` is None, and every break is a step that is not `minor`.
 
     Attributes:
         units: The labels of the units that moved, strongest first.

@@ -10,6 +10,7 @@ from breaktest._presentation.document import Listing
 from breaktest._presentation.wording import date_text, pvalue_text, span_text
 
 from . import detection_words as words
+from .detection_events import strongest
 from .detection_parts import Context
 from .panel_detection_parts import DetectedPanelBreak
 
@@ -87,7 +88,7 @@ def break_listing(breaks: Sequence[DetectedPanelBreak], most: int) -> Listing:
 
     caption = "Breaks" if len(breaks) <= most else f"The {most:,} strongest breaks"
     header = ["last before", "first after", "kind", "rose", "fell", "mean", "p", "95% interval"]
-    rows = list(map(row, words.strongest(breaks, most)))
+    rows = list(map(row, strongest(breaks, most)))
     return Listing(f"{caption} (intervals are for the last period before)", header, rows)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import fields
 from typing import Any
 
 from breaktest._base.errors import InputError
@@ -10,21 +11,27 @@ from breaktest._numerics import core
 from breaktest._numerics.shapes import LONGEST_IN_BATCH
 from breaktest._results.detection import Detection
 
-from .detect import detect, plan_search
+from .options import check_options
+from .plans import SeriesPlan, Source, plan_series
+
+_ABOUT_DATA = frozenset(each.name for each in fields(Source))
 
 
 def detect_in_each(calls: Sequence[Mapping[str, Any]]) -> list[Detection | None]:
     """Each call has its arguments by name. None marks a panel, or an input with an error."""
-    plans = {}
+    plans: dict[int, SeriesPlan] = {}
     for i, call in enumerate(calls):
         with suppress(InputError):
-            plan = plan_search({**(detect.__kwdefaults__ or {}), **call})
-            if plan.function is core.detect and len(plan.values) <= LONGEST_IN_BATCH:
-                plans[i] = plan
+            source = Source(**{name: call[name] for name in call.keys() & _ABOUT_DATA})
+            options = check_options(**{name: call[name] for name in call.keys() - _ABOUT_DATA})
+            if not source.is_panel():
+                plan = plan_series(source, options)
+                if len(plan.values) <= LONGEST_IN_BATCH:
+                    plans[i] = plan
     results = core.detect_each(
         [plan.values for plan in plans.values()],
-        [plan.options(stop_if_abandoned) for plan in plans.values()],
+        [plan.in_core(stop_if_abandoned) for plan in plans.values()],
         core.Execution(1, stop_if_abandoned),
     )
     found = dict(zip(plans, results, strict=True))
-    return [plans[i].finish(found[i]) if found.get(i) else None for i in range(len(calls))]
+    return [plans[i].finish(one) if (one := found.get(i)) else None for i in range(len(calls))]

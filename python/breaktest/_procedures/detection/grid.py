@@ -15,6 +15,9 @@ from breaktest._data.series import Series, read_series
 from breaktest._numerics import core
 from breaktest._results.detection_parts import absent
 
+# Dates can be seen to recur in half a year, which may be 181 days, of five or more values a week.
+_LEAST_YEARS, _LEAST_PER_WEEK = 0.49, 5
+
 
 @dataclass(frozen=True, eq=False)
 class Grid:
@@ -40,11 +43,25 @@ class Grid:
 
     def values(self) -> Floats:
         """What the core sees: NaN stands for absent rows too."""
+        return self._by_position(self.y)
+
+    def days(self) -> Floats | None:
+        """Each of the core's positions in days since 1970, if dates could be seen to recur."""
+        dates, seasons = self.calendar.dates, self.calendar.seasons
+        if dates is None or seasons["weekly"] < _LEAST_PER_WEEK:
+            return None
+        if self.span < _LEAST_YEARS * seasons["yearly"]:
+            return None
+        tick, count = np.datetime_data(dates.dtype)
+        per_day = np.timedelta64(1, "D") / np.timedelta64(count, tick)  # type: ignore[call-overload]
+        return self._by_position(dates.view(np.int64) / per_day)
+
+    def _by_position(self, by_row: Floats) -> Floats:
         if (slots := self.calendar.slots) is None:
-            return self.y
+            return by_row
         rows = slice(None) if self.used is None else self.used
         values = np.full(slots.max() + 1, np.nan)
-        values[slots[rows]] = self.y[rows]
+        values[slots[rows]] = by_row[rows]
         return values
 
     def counts(self, positions: list[int]) -> Integers:

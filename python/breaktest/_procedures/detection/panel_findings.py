@@ -1,5 +1,6 @@
 """What the core found in a panel, with the units that moved, in the user's labels and units."""
 
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
@@ -7,16 +8,17 @@ import numpy as np
 from breaktest._base.errors import InputError, count_of
 from breaktest._base.types import Floats
 from breaktest._data.numbers import describe_places
+from breaktest._numerics import core
 from breaktest._results.detection_parts import Context, absent
 from breaktest._results.panel_detection import PanelDetection
 from breaktest._results.panel_detection_chart import paths_to_show
 from breaktest._results.panel_detection_parts import DetectedPanelBreak, PanelContext
 from breaktest._results.parts import make_break
 
-from .findings import known
 from .options import season_name
 from .panel_grid import PanelGrid
 from .unit_shifts import LONG_PANEL, Movement, measure
+from .units import known
 
 
 def check_positive(grid: PanelGrid) -> None:
@@ -31,7 +33,9 @@ def check_positive(grid: PanelGrid) -> None:
         )
 
 
-def panel_detection(found: Any, grid: PanelGrid, settings: dict[str, Any]) -> PanelDetection:
+def panel_detection(
+    found: core.DetectedInPanel, grid: PanelGrid, settings: dict[str, Any]
+) -> PanelDetection:
     panel, used, alpha = grid.panel, grid.used, settings["alpha"]
     analysed = np.log(grid.values()) if found.logs else grid.values()
     movements, parts = measure(analysed, grid.times, found, found.breaks, alpha)
@@ -39,7 +43,7 @@ def panel_detection(found: Any, grid: PanelGrid, settings: dict[str, Any]) -> Pa
     if dates and not found.breaks:
         movements, with_dates = measure(analysed, grid.times, found, dates, alpha)
     candidates = tuple(
-        _read_break(date, movement, grid, found.logs)
+        _read_break(date, movement, grid, found.logs, alpha)
         for date, movement in zip(dates, movements, strict=True)
     )
     breaks = candidates if found.breaks else ()
@@ -95,7 +99,9 @@ def _components(analysed: Floats, parts: dict[str, Floats], grid: PanelGrid) -> 
     return components
 
 
-def _read_break(date: Any, movement: Movement, grid: PanelGrid, logs: bool) -> DetectedPanelBreak:
+def _read_break(
+    date: core.PanelBreak, movement: Movement, grid: PanelGrid, logs: bool, alpha: float
+) -> DetectedPanelBreak:
     counts = np.clip([date.index, date.low, date.high], 1, len(grid.used) - 1)
     index, low, high = grid.used[counts - 1] + 1
     dated = make_break(grid.panel.periods, index, (low, high))
@@ -118,10 +124,11 @@ def _read_break(date: Any, movement: Movement, grid: PanelGrid, logs: bool) -> D
         return tuple(figures[: len(moved)].tolist())
 
     before, after = sides.mean(1).tolist()
+    size, margin = float(shifts.mean()), -NormalDist().inv_cdf(alpha / 2) * float(error)
     return DetectedPanelBreak(
         **vars(dated),
         kind=date.kind,
-        size=float(shifts.mean()),
+        size=size,
         percent=float(100 * np.expm1(analysed[1] - analysed[0])) if logs else None,
         before=before,
         after=after,
@@ -131,6 +138,7 @@ def _read_break(date: Any, movement: Movement, grid: PanelGrid, logs: bool) -> D
         also=(),
         gradual=False,
         _analysed=(float(analysed[0]), float(analysed[1])),
+        size_interval=(size - margin, size + margin) if np.isfinite(margin) else None,
         units=tuple(grid.panel.units.at(moved)),
         unit_sizes=of_movers(shifts),
         unit_percents=None if percents is None else of_movers(percents),
@@ -142,7 +150,7 @@ def _read_break(date: Any, movement: Movement, grid: PanelGrid, logs: bool) -> D
     )
 
 
-def _notes(found: Any, n_periods: int, ending: int) -> list[str]:
+def _notes(found: core.DetectedInPanel, n_periods: int, ending: int) -> list[str]:
     notes = []
     if ending and found.breaks:
         last = "two periods are" if ending > 1 else "period is"
