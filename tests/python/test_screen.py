@@ -270,3 +270,17 @@ def test_a_row_has_its_own_tests_verdict():
         {"trend": noise + t / 40, "step": noise + 3 * (t > 60)}, test="regression", rng=1
     )
     assert [row.verdict for row in rows] == ["unclear", "break"]
+
+
+def test_a_screen_with_detect_gives_the_whole_answer():
+    series = many(6, 1, shift=5)
+    series["s1"][-1] += 20
+    found = bt.screen(series, test="detect")
+    assert found == bt.screen(series, test="detect")
+    assert [row.verdict for row in found.rows[:2]] == ["break", "unclear"]
+    (rise,) = found.rows[0].breaks
+    assert (rise.size_interval, rise.shape) == (pytest.approx((5, 5), abs=1), "step")
+    assert list(csv.DictReader(io.StringIO(found.to_csv())))[1]["verdict"] == "unclear"
+    (line,) = [each for each in found.summary().splitlines() if each.startswith("  s1")]
+    assert line.endswith("unclear")
+    assert pickle.loads(pickle.dumps(found)).rows[1].verdict == "unclear"

@@ -40,8 +40,9 @@ class ScreeningRow:
         n_resamples: The replicates spent on it.
         seed: As `rng` of the test itself, gives the same replicates.
         notes: The test's notes.
-        verdict: For a discovery, its test's: "break" or "unclear". Otherwise "none", without a look
-            for what may hide a break; or None after an error.
+        verdict: For a discovery, its test's: "break" or "unclear". Otherwise "unclear" if `detect`
+            calls it so, or finds a break that is no discovery; or else "none", which after another
+            test means no look for what may hide a break. None after an error.
     """
 
     __module__ = "breaktest"
@@ -57,11 +58,13 @@ class ScreeningRow:
     seed: int | None = None
     notes: tuple[str, ...] = ()
     _test_verdict: str = field(default="break", repr=False, compare=False)
+    _is_suspect: bool = field(default=False, repr=False, compare=False)
     verdict: str | None = field(init=False)
 
     def __post_init__(self) -> None:
         found = "unclear" if self._test_verdict == "unclear" else "break"
-        vars(self)["verdict"] = None if self.error else found if self.reject else "none"
+        not_found = "unclear" if self._is_suspect else "none"
+        vars(self)["verdict"] = None if self.error else found if self.reject else not_found
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
@@ -140,14 +143,23 @@ class Screening(Report, Tabular):
                 f" Of those, {unclear:,} {'is' if unclear == 1 else 'are'} unclear: a rival such "
                 "as a trend may explain the data about as well. Screen with detect."
             )
+        if doubts := [row for row in self.rows if row.verdict == "unclear" and not row.reject]:
+            verdict += (
+                f" Of the others, {len(doubts):,} {'is' if len(doubts) == 1 else 'are'} unclear: "
+                "there may be a break, or the start of one. Run detect on each to see why."
+            )
         facts = [
             ("Test", settings["test"]),
             ("Replicates", f"{sum(r.n_resamples for r in self.rows):,}, seed {settings['seed']}"),
         ]
-        found.sort(key=lambda row: (row.pvalue, -(row.statistic or 0)))
-        header = ["name", "statistic", "p-value", "q-value", "date", "verdict"]
-        caption = "Discoveries" if len(found) <= _SHOWN else f"The {_SHOWN} strongest discoveries"
-        listings = [Listing(caption, header, list(map(_line, found[:_SHOWN])))] * bool(found)
+        listings = [
+            _listing(rows, caption, noun)
+            for rows, caption, noun in [
+                (found, "Discoveries", "discoveries"),
+                (doubts, "Unclear", "of the unclear"),
+            ]
+            if rows
+        ]
         notes = list(self.notes)
         if failed:
             notes.append(f"{len(failed):,} could not be tested. {': '.join(failed[0])}")
@@ -158,6 +170,13 @@ class Screening(Report, Tabular):
 
 def _name_text(name: Any) -> str:
     return " / ".join(map(label_text, name)) if isinstance(name, tuple) else label_text(name)
+
+
+def _listing(rows: list[ScreeningRow], caption: str, noun: str) -> Listing:
+    ranked = sorted(rows, key=lambda row: (row.pvalue, -(row.statistic or 0)))
+    header = ["name", "statistic", "p-value", "q-value", "date", "verdict"]
+    caption = caption if len(rows) <= _SHOWN else f"The {_SHOWN} strongest {noun}"
+    return Listing(caption, header, list(map(_line, ranked[:_SHOWN])))
 
 
 def _line(row: Any) -> list[str]:

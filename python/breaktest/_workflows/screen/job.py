@@ -88,4 +88,5 @@ class Job:
             seed=seed,
             notes=result.notes,
             _test_verdict=getattr(result, "verdict", "break"),
+            _is_suspect=isinstance(result, Detection) and result.verdict != "none",
         )

@@ -13,6 +13,8 @@ from breaktest._base.types import Floats, Seed
 from breaktest._data.containers import reading_notes
 from breaktest._numerics import core
 from breaktest._numerics.inference import ENOUGH, resolve_seed
+from breaktest._procedures.detection.detect import detect
+from breaktest._procedures.detection.options import DEFAULT_SEED
 from breaktest._results.screening import Screening, ScreeningRow
 from breaktest._workflows.many.jobs import Runner
 from breaktest._workflows.many.procedure import Procedure
@@ -51,13 +53,15 @@ def screen(
             and holds under any dependence among the series.
         n_resamples: The most replicates for one series; by default enough for a lone discovery.
         rng: A seed or a `numpy.random.Generator`. Each series' seed follows from it and the name.
+            For "detect", the default is a fixed seed.
         workers: Local threads; by default the usable CPUs.
         progress: Whether to show a bar; by default after a second, in a terminal or notebook.
         options: Those of the test. In a frame, `value` or `formula` names a series' response.
     """
     alpha, fdr = checks.number("alpha", alpha, 0, 1), checks.choice("fdr", fdr, ("bh", "by"))
-    runner, seed = Runner(executor, workers), resolve_seed(rng)
-    named, procedure = read_inputs(data, by, Procedure.of(test, options))
+    runner, procedure = Runner(executor, workers), Procedure.of(test, options)
+    seed = resolve_seed(DEFAULT_SEED if rng is None and procedure.function is detect else rng)
+    named, procedure = read_inputs(data, by, procedure)
     n_resamples = procedure.options.get("n_resamples", n_resamples)
     procedure = procedure.without("n_resamples")
     if executor is not None:
