@@ -60,6 +60,7 @@ with_units <- function(found, input) {
   found$odd_periods <- periods[found$odd_periods]
   names <- list(as.character(units), as.character(periods))
   found$components <- lapply(found$components, matrix, nrow = length(units), dimnames = names)
+  found$adjusted <- matrix(found$adjusted, nrow = length(units), dimnames = names)
   found
 }
 

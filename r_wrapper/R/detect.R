@@ -18,16 +18,31 @@
 #' @param background What the series does between breaks, if you know: `"independent"`,
 #'   `"stationary"`, `"trend"` or `"drift"`.
 #' @param missing `"available"` skips gaps, which keep their place in time. `"raise"` refuses them.
-#' @param n_resamples By default as many as the decision needs. 0 gives the penalised fit, without
-#'   p-values.
-#' @param alpha Bounds the chance of reporting any break in a series that has none.
+#' @param n_resamples By default as many as the decision needs, which may be none. 0 gives the
+#'   likeliest fit, without p-values.
+#' @param alpha The share of series without a break in which one may be reported. It is an aim,
+#'   which holds on average over the backgrounds; `docs/calibration/detect.md` measures it for each.
+#'   Intervals for sizes and slopes are at the level `1 - alpha`.
+#' @param seed Gives the same numbers as `rng` in Python. By default it is fixed, so the same data
+#'   give the same answer, and [set.seed()] plays no part.
 #' @param x A detection.
 #' @param ... Not used.
 #' @return A plain list of class `breaktest_detection`, which prints its summary.
 #' * `verdict`: `"break"`, `"unclear"` or `"none"`. `p.value` (also `pvalue`) is for any break.
 #' * `breaks`: a data frame with the dates and intervals of a [breaktest_result], and each break's
 #'   `kind`, `size` in the data's units, `percent` under logarithms, `before`, `after`,
-#'   `standard_error` and `pvalue`. `also` names other kinds that change at the same date.
+#'   `standard_error` and `pvalue`. `also` names other kinds that change at the same date, and the
+#'   list `also_sizes` has their sizes. `size_low` and `size_high` bound the size, and `chance` is
+#'   that of a break near the date. `shape` is `"step"`, `"ramp"`, `"episode"` or `"season"`; a ramp
+#'   or episode covers the values `(span_start + 1):span_stop`. `minor` marks a break that is small
+#'   beside the others, or one of many alike.
+#' * `chances`: those of `steady`, `trend`, `drift` and `break`, which add up to 1.
+#' * `detectable`: the smallest step in the middle that would be found four times in five.
+#' * `segments`: a data frame with a row for each regime, of the values `(start + 1):stop`, dated
+#'   `first` to `last`. It has the mean `level` without the season, and the `slope` per period, from
+#'   `slope_low` to `slope_high`. Under logarithms, `percent` is the growth per year, or per period
+#'   without dates, from `percent_low` to `percent_high`.
+#' * `adjusted`: the series without its steps, ramps and episodes, on the last regime's level.
 #' * `candidates`: the breaks, or else the best date that was not significant.
 #' * `outliers`: the positions in time order, from 1, of the values that were set aside.
 #' * `components`: a data frame of `time`, `season`, `trend`, `steps` and `rest`. The last four add
@@ -37,8 +52,10 @@
 #' In a panel, `breaks` also has the lists `units` and `unit_sizes`, and `movers` has a row for each
 #' unit that moved at each break. `outliers` is a data frame of `unit` and `time`, and `components`
 #' is a list of matrices with a row for each of `units` and a column for each of `periods`.
+#' `adjusted` is such a matrix too. `chances` is `NULL`, `detectable` is `NA`, and `segments` has no
+#' rows.
 #' @examplesIf breaktest_available()
-#' found <- detect(Nile, seed = 1)
+#' found <- detect(Nile)
 #' found
 #' found$breaks
 #' plot(found)
@@ -58,7 +75,8 @@ detect <- function(y, data = NULL, time = NULL, value = NULL, season = "auto", t
     read_series(value, NULL, y, time, name, missing)
   }
   input <- for_detect(input, list(season = season, transform = transform))
-  options <- caller_options(c(series_arguments, "value", "unit", "time_axis"))
+  unsent <- c(series_arguments, "value", "unit", "time_axis", if (is.null(seed)) "seed")
+  options <- caller_options(unsent)
   found <- call_python("detect_series", input$arguments, merge_options(input, options))
   as_detection(found, input, name)
 }
@@ -81,13 +99,10 @@ for_detect <- function(input, given) {
 
 as_detection <- function(found, input, data_name) {
   periods <- found$view$periods <- own_labels(found$view$periods, input$time)
-  found[c("breaks", "candidates")] <- lapply(found[c("breaks", "candidates")], function(breaks) {
-    dates <- breaks_frame(breaks, periods)
-    data.frame(
-      dates[1:3], kind = as.character(breaks$kind), breaks$figures, dates[-(1:3)],
-      also = as.character(breaks$also), gradual = as.logical(breaks$gradual)
-    )
-  })
+  for (field in c("breaks", "candidates")) found[[field]] <- detected_frame(found[[field]], periods)
+  found$segments <- regimes_frame(found$segments, periods)
+  found["chances"] <- list(unlist(found$chances))
+  if (is.null(found$detectable)) found$detectable <- NA_real_
   if (is.null(found[["units"]])) {
     found$outliers <- as.integer(found$outliers)
     found$components <- data.frame(time = periods, found$components)
@@ -101,65 +116,28 @@ as_detection <- function(found, input, data_name) {
   structure(found, class = c("breaktest_detection", "breaktest"))
 }
 
+detected_frame <- function(breaks, periods) {
+  dates <- breaks_frame(breaks, periods)
+  data.frame(
+    dates[1:3], kind = as.character(breaks$kind), breaks$figures, dates[-(1:3)],
+    also = as.character(breaks$also), gradual = as.logical(breaks$gradual),
+    breaks[c("size_low", "size_high", "chance")], shape = as.character(breaks$shape),
+    lapply(breaks[c("span_start", "span_stop")], as.integer), minor = as.logical(breaks$minor),
+    also_sizes = I(lapply(breaks$also_sizes, vapply, identity, 0))
+  )
+}
+
+regimes_frame <- function(segments, periods) {
+  rows <- lapply(segments[c("start", "stop")], as.integer)
+  data.frame(
+    rows, first = periods[rows$start + 1], last = periods[rows$stop],
+    segments[setdiff(names(segments), names(rows))]
+  )
+}
+
 #' @rdname detect
 #' @export
 print.breaktest_detection <- function(x, ...) {
   print(summary(x))
   invisible(x)
-}
-
-#' @rdname detect
-#' @export
-plot.breaktest_detection <- function(x, ...) {
-  if (!is.null(x[["units"]])) {
-    plot_panel_paths(x)
-    return(invisible(x))
-  }
-  parts <- x$components
-  in_units <- if (identical(x$settings$transform, "log")) exp else identity
-  fit <- in_units(parts$trend + parts$steps)
-  panels <- list(Data = x$view$observed)
-  taken_as <- c(x$settings$taken_as, "measurements")[1]
-  if (taken_as != "measurements") fit <- pmin(pmax(fit, 0), if (taken_as == "counts") Inf else 1)
-  # Single answers and rare counts say little to the eye, so their rate is shown by local means.
-  if (taken_as == "yes-or-no" || (taken_as == "counts" && mean(panels$Data, na.rm = TRUE) < 5)) {
-    panels$Rate <- local_means(panels$Data, min(max(5 * (nrow(x$breaks) + 1), 40), 1000))
-    if (taken_as == "yes-or-no") panels$Data <- NULL
-  } else if (length(x$settings$season) > 0) {
-    panels[["Without the season"]] <- in_units(parts$trend + parts$steps + parts$rest)
-  }
-  old <- graphics::par(mfrow = c(length(panels), 1), mar = c(3, 4, 3.5, 1))
-  on.exit(graphics::par(old))
-  for (title in names(panels)) plot_detected(x, panels[[title]], fit, title)
-  invisible(x)
-}
-
-# Each value gives way to the mean of its stretch, of which there are about `count`.
-local_means <- function(values, count) {
-  count <- max(min(count, length(values) %/% 5), 1)
-  ends <- round(seq(0, length(values), length.out = count + 1))
-  means <- vapply(seq_len(count), function(i) {
-    mean(values[(ends[i] + 1):ends[i + 1]], na.rm = TRUE)
-  }, 0)
-  rep(means, diff(ends))
-}
-
-plot_detected <- function(x, values, fit, title) {
-  open_panel(x, c(range(values, finite = TRUE), range(fit, finite = TRUE)), title, x$view$name)
-  draw_line(values, col = colours[["data"]])
-  # The fit is not joined across a step.
-  ends <- c(0, x$breaks$index[grepl("level", paste(x$breaks$kind, x$breaks$also))], length(fit))
-  for (i in seq_along(ends[-1])) {
-    rows <- (ends[i] + 1):ends[i + 1]
-    slivers <- ceiling(2000 * length(rows) / length(fit))
-    draw_line(fit[rows], rows, slivers, col = colours[["fit"]], lwd = 2)
-  }
-  if (title != "Rate") {
-    size <- if (length(x$outliers) > 200) 0.3 else 1
-    graphics::points(x$outliers, values[x$outliers], col = colours[["alert"]], cex = size)
-  }
-  # More names than these would overlap.
-  if (nrow(x$breaks) %in% 1:10) {
-    graphics::mtext(x$breaks$kind, at = x$breaks$index + 0.5, col = colours[["alert"]], cex = 0.8)
-  }
 }

@@ -17,7 +17,9 @@
 #' @param ... Options of the test. In a data frame, `value` or `formula` names a series' response.
 #' @return A data frame with a row per input: `name`, `statistic`, `pvalue`, `qvalue`, `reject`,
 #'   the list `breaks` of indices, the first break's `last_before` and `first_after`, `error`,
-#'   `n_resamples` and `notes`. Its attribute `settings` holds the seed.
+#'   `n_resamples`, `notes` and `verdict`. With `detect`, a series that is no discovery is
+#'   `"unclear"` unless `detect` finds no sign of a break. The attribute `settings` holds the seed,
+#'   which for `detect` is fixed by default.
 #' @examplesIf breaktest_available()
 #' screen(abs(diff(log(EuStockMarkets))), "regression", n_resamples = 999, seed = 1)[1:5]
 #' @export
@@ -37,7 +39,8 @@ screen <- function(data, test, by = NULL, alpha = 0.05, fdr = "bh", n_resamples 
       if (test == "detect") for_detect(input, more) else input
     }, breaktest_input_error = function(error) list(error = conditionMessage(error)))
   })
-  options <- c(caller_options(c("data", "by")), pack_options(more[!about_data]))
+  unsent <- c("data", "by", if (test == "detect" && is.null(seed)) "seed")
+  options <- c(caller_options(unsent), pack_options(more[!about_data]))
   packed <- lapply(inputs, function(input) {
     c(list(r_type = "input"), input[intersect(c("arguments", "options", "error"), names(input))])
   })
@@ -147,7 +150,7 @@ screening_frame <- function(found, inputs) {
     reject = column("reject", NA), breaks = I(lapply(found$columns$breaks, as.integer)),
     last_before = labels("last_before"), first_after = labels("first_after"),
     error = column("error", NA_character_), n_resamples = column("n_resamples", 0),
-    notes = column("notes", "")
+    notes = column("notes", ""), verdict = column("verdict", NA_character_)
   )
   structure(frame, settings = found$settings)
 }

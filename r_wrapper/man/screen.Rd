@@ -44,7 +44,9 @@ generator, so \code{\link[=set.seed]{set.seed()}} makes a run repeatable.}
 \value{
 A data frame with a row per input: \code{name}, \code{statistic}, \code{pvalue}, \code{qvalue}, \code{reject},
 the list \code{breaks} of indices, the first break's \code{last_before} and \code{first_after}, \code{error},
-\code{n_resamples} and \code{notes}. Its attribute \code{settings} holds the seed.
+\code{n_resamples}, \code{notes} and \code{verdict}. With \code{detect}, a series that is no discovery is
+\code{"unclear"} unless \code{detect} finds no sign of a break. The attribute \code{settings} holds the seed,
+which for \code{detect} is fixed by default.
 }
 \description{
 Runs one test on each, and controls the false discovery rate. Replicates go where the p-value is

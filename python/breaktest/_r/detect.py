@@ -8,7 +8,7 @@ import numpy as np
 
 from breaktest._procedures import load_procedure
 from breaktest._procedures.detection.panel_grid import is_panel
-from breaktest._results.detection_parts import DetectedBreak
+from breaktest._results.detection_parts import DetectedBreak, DetectedSegment
 from breaktest._results.panel_detection import PanelDetection
 
 from .encode import in_r_terms, words_of
@@ -30,6 +30,10 @@ def detect_series(y: Any, **options: Any) -> dict[str, Any]:
         "candidates": _columns(found.candidates),
         "outliers": np.array(found.outliers, dtype=float) + 1,
         "components": found.components,
+        "chances": found.chances,
+        "detectable": found.detectable,
+        "segments": _segments(found.segments),
+        "adjusted": found.adjusted,
         "notes": notes,
         "words": words_of(found, document),
         "view": {"name": context.name, "observed": context.observed, "periods": context.periods},
@@ -60,17 +64,34 @@ def _of_panel(found: PanelDetection) -> dict[str, Any]:
     }
 
 
-def _columns(breaks: Sequence[DetectedBreak]) -> dict[str, Any]:
-    def numbers(name: str) -> Any:
-        return np.array([getattr(each, name) for each in breaks], dtype=float)
+def _numbers(records: Sequence[Any], name: str) -> Any:
+    return np.array([getattr(each, name) for each in records], dtype=float)
 
-    low, high = np.reshape([each.interval or (np.nan, np.nan) for each in breaks], (-1, 2)).T
+
+def _ends(records: Sequence[Any], name: str, low: str, high: str) -> dict[str, Any]:
+    """A pair, or None, as two columns."""
+    pairs = np.reshape([getattr(each, name) or (np.nan, np.nan) for each in records], (-1, 2))
+    return {low: pairs[:, 0], high: pairs[:, 1]}
+
+
+def _columns(breaks: Sequence[DetectedBreak]) -> dict[str, Any]:
     return {
-        "index": numbers("index"),
-        "low": low,
-        "high": high,
+        **{name: _numbers(breaks, name) for name in ("index", "gradual", "chance", "minor")},
+        **_ends(breaks, "interval", "low", "high"),
+        **_ends(breaks, "size_interval", "size_low", "size_high"),
+        **_ends(breaks, "span", "span_start", "span_stop"),
         "kind": [each.kind for each in breaks],
-        "figures": {name: numbers(name) for name in _FIGURES},
+        "shape": [each.shape for each in breaks],
+        "figures": {name: _numbers(breaks, name) for name in _FIGURES},
         "also": [" and ".join(each.also) for each in breaks],
-        "gradual": numbers("gradual"),
+        "also_sizes": [dict(zip(each.also, each.also_sizes, strict=True)) for each in breaks],
+    }
+
+
+def _segments(segments: Sequence[DetectedSegment]) -> dict[str, Any]:
+    return {
+        **{name: _numbers(segments, name) for name in ("start", "stop", "level", "slope")},
+        **_ends(segments, "slope_interval", "slope_low", "slope_high"),
+        "percent": _numbers(segments, "percent"),
+        **_ends(segments, "percent_interval", "percent_low", "percent_high"),
     }

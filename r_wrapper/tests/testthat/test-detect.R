@@ -126,3 +126,47 @@ test_that("detect names the units of a panel that moved", {
   on.exit(grDevices::dev.off())
   expect_invisible(plot(found))
 })
+
+test_that("a detection holds the whole answer, and needs no seed", {
+  needs_python()
+  found <- quietly(detect(Nile))
+  expect_identical(quietly(detect(Nile)), found)
+  expect_named(found$chances, c("steady", "trend", "drift", "break"))
+  expect_equal(sum(found$chances), 1)
+  expect_gt(found$detectable, 0)
+  expect_equal(found$segments[c("start", "stop", "first", "last")],
+               data.frame(start = c(0, 28), stop = c(28, 100), first = c(1871, 1899),
+                          last = c(1898, 1970)))
+  expect_equal(found$adjusted, c(Nile) + found$breaks$size * (1:100 <= 28))
+  expect_true(with(found$breaks, size_low < size && size < size_high && chance > 0.5))
+  expect_equal(found$breaks[c("shape", "span_start", "minor")],
+               data.frame(shape = "step", span_start = NA_integer_, minor = FALSE))
+})
+
+test_that("an episode has its span, and a second kind its size", {
+  needs_python()
+  set.seed(1)
+  t <- 1:200
+  dip <- quietly(detect(rnorm(200) - 8 * (t %in% 101:112)))
+  expect_equal(dip$breaks$shape, c("episode", "episode"))
+  expect_equal((dip$breaks$span_start[1] + 1):dip$breaks$span_stop[1], 101:112)
+  both <- quietly(detect(rnorm(200) + (t > 100) * (20 + 0.5 * (t - 100))))$breaks
+  sizes <- c(stats::setNames(both$size, both$kind), both$also_sizes[[1]])
+  expect_equal(sizes[c("level", "slope")], c(level = 20, slope = 0.5), tolerance = 0.1)
+  grDevices::pdf(NULL)
+  on.exit(grDevices::dev.off())
+  expect_silent(plot(dip))
+  dip$breaks$minor <- TRUE
+  expect_silent(plot(dip))
+  dip$breaks[c("shape", "span_start", "span_stop", "minor")] <- NULL
+  expect_silent(plot(dip))
+})
+
+test_that("a screen with detect shows what is unclear, and needs no seed", {
+  needs_python()
+  set.seed(1)
+  series <- list(moved = rnorm(60) + 5 * (1:60 > 30), last = c(rnorm(59), 20))
+  found <- quietly(screen(series, "detect"))
+  expect_identical(found$verdict, c("break", "unclear"))
+  expect_identical(quietly(screen(series, "detect")), found)
+})
