@@ -51,6 +51,7 @@ def test_a_step_has_its_size_chance_and_shape(step):
     assert list(step.chances) == ["steady", "trend", "drift", "break"]
     assert sum(step.chances.values()) == pytest.approx(1)
     assert fall in {fall}
+    assert list(vars(fall)) == [each.name for each in dataclasses.fields(fall)]
 
 
 def test_the_first_line_is_one_whole_sentence(step):

@@ -1,12 +1,13 @@
 """The core's breaks and segments, in the user's rows and units."""
 
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import Any
 
 from breaktest._numerics import core
 from breaktest._results.detection_parts import DetectedBreak, DetectedSegment
 
 from .grid import Grid
+from .options import KINDS
 from .units import Units, growth, known, known_pair
 
 _HAS_SPAN = "ramp", "episode"
@@ -32,53 +33,70 @@ def _read_break(
     found: core.DetectedBreak, date: tuple[Any, ...], grid: Grid, units: Units
 ) -> DetectedBreak:
     kind, shape, analysed = found.kind, found.shape, (found.before, found.after)
-    level = analysed[0] if kind == "level" else found.level
-    if kind == "level":
-        before, after = map(units.level, analysed)
-    else:
-        before, after = (units.change(kind, side, level) for side in analysed)
-    # A new slope of logarithms compounds on the old one.
-    base = level + analysed[0] if kind == "slope" else level
-    low, high = units.change(kind, found.size_low, base), units.change(kind, found.size_high, base)
-    size, widest, also = after - before, units.highest - units.lowest, _also(found, kind)
-    if kind == "level":  # a side that was held to what is possible may have moved the size
-        low, high = max(min(low, size), -widest), min(max(high, size), widest)
+    before, after, ends, error = _sizes(found, kind, *analysed, units)
+    has_more = found.also_level or found.also_slope or found.also_spread
+    also, also_sizes = _also(found, units) if has_more else ((), ())
     span = None
     if shape in _HAS_SPAN:
         span = tuple(grid.indices([found.span_start, found.span_stop]).tolist())
-    scale = units.scale(analysed[1] if kind == "level" else level)
-    return DetectedBreak(
-        *date,
+    # As when unpickling: with thousands of breaks, a frozen __init__ costs as much as the search.
+    record = object.__new__(DetectedBreak)
+    vars(record).update(
+        index=date[0],
+        last_before=date[1],
+        first_after=date[2],
+        interval=date[3],
+        interval_labels=date[4],
         kind=kind,
-        size=size,
+        size=after - before,
         percent=_percent(kind, *analysed) if units.logs else None,
         before=before,
         after=after,
-        standard_error=known(scale * found.standard_error),
+        standard_error=known(error),
         statistic=found.gain,
         pvalue=known(found.pvalue),
-        also=tuple(also),
+        also=also,
         gradual=found.gradual,
         _analysed=analysed,
-        size_interval=known_pair(low, high),
+        size_interval=ends,
         chance=known(found.chance),
         shape=shape,
         span=span,
         minor=found.minor,
-        also_sizes=tuple([units.change(*each, level) for each in also.items()]),
+        also_sizes=also_sizes,
     )
+    return record
 
 
-def _also(found: core.DetectedBreak, kind: str) -> dict[str, float]:
-    also = {}
-    if found.also_level:
-        also["level"] = found.level_change
-    if found.also_slope:
-        also["slope"] = found.slope_change
-    if found.also_spread:
-        also["spread"] = found.spread_change
-    also.pop(kind, None)
-    return also
+def _sizes(
+    found: core.DetectedBreak, kind: str, before: float, after: float, units: Units
+) -> tuple[float, float, tuple[float, float] | None, float]:
+    """The two sides, and the interval and standard error of their difference."""
+    low, high, error = found.size_low, found.size_high, found.standard_error
+    if units.logs:
+        level = before if kind == "level" else found.level
+        error *= units.scale(after if kind == "level" else level)
+        # A new slope of logarithms compounds on the old one.
+        base = level + before if kind == "slope" else level
+        low, high = units.change(kind, low, base), units.change(kind, high, base)
+        if kind != "level":
+            before, after = units.change(kind, before, level), units.change(kind, after, level)
+    if kind == "level":
+        before, after = units.level(before), units.level(after)
+        size, widest = after - before, units.highest - units.lowest
+        if not -widest <= low <= size <= high <= widest:  # a side was held to what is possible
+            low, high = max(min(low, size), -widest), min(max(high, size), widest)
+    return before, after, known_pair(low, high), error
+
+
+def _also(found: core.DetectedBreak, units: Units) -> tuple[tuple[str, ...], tuple[float, ...]]:
+    """The other kinds that change at the date, and their sizes."""
+    changed = found.also_level, found.also_slope, found.also_spread
+    amounts = dict(
+        zip(KINDS, (found.level_change, found.slope_change, found.spread_change), strict=True)
+    )
+    kinds = tuple(kind for kind in compress(KINDS, changed) if kind != found.kind)
+    return kinds, tuple(units.change(kind, amounts[kind], found.level) for kind in kinds)
 
 
 def _percent(kind: str, before: float, after: float) -> float | None:

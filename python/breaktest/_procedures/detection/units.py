@@ -33,7 +33,10 @@ class Units:
     """Periods in a year; 1 without dates."""
 
     def level(self, level: float) -> float:
-        return min(max(_exp(level) if self.logs else level, self.lowest), self.highest)
+        level = _exp(level) if self.logs else level
+        if level < self.lowest:
+            return self.lowest
+        return self.highest if level > self.highest else level
 
     def scale(self, level: float) -> float:
         """What a small change of the analysed series is worth at this level."""
