@@ -85,7 +85,9 @@ draw_fit <- function(fit, breaks) {
   # It is not joined across a step, and is drawn fine if it turns so often as to hide the data.
   is_step <- grepl("level", paste(breaks$kind, breaks$also)) & breaks$shape != "ramp"
   ends <- unique(c(0, breaks$index[is_step], length(fit)))
-  width <- if (sum(diff(diff(fit) > 0) != 0, na.rm = TRUE) > 100) 0.5 else 2
+  moves <- diff(fit)
+  rises <- moves[which(abs(moves) > 1e-6 * diff(range(fit, finite = TRUE)))] > 0
+  width <- if (sum(diff(rises) != 0) > 100 + length(ends)) 0.5 else 2
   for (i in seq_along(ends[-1])) {
     rows <- (ends[i] + 1):ends[i + 1]
     slivers <- ceiling(2000 * length(rows) / length(fit))

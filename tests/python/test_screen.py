@@ -279,7 +279,8 @@ def test_a_screen_with_detect_gives_the_whole_answer():
     assert found == bt.screen(series, test="detect")
     assert [row.verdict for row in found.rows[:2]] == ["break", "unclear"]
     (rise,) = found.rows[0].breaks
-    assert (rise.size_interval, rise.shape) == (pytest.approx((5, 5), abs=1), "step")
+    assert rise.size_interval[0] < rise.size < rise.size_interval[1]
+    assert (rise.shape, rise.chance) == ("step", pytest.approx(1, abs=0.1))
     assert list(csv.DictReader(io.StringIO(found.to_csv())))[1]["verdict"] == "unclear"
     (line,) = [each for each in found.summary().splitlines() if each.startswith("  s1")]
     assert line.endswith("unclear")

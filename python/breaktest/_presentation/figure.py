@@ -27,7 +27,7 @@ _BLUE, _BLACK, _RED = "#4c72b0", "#222222", "#c44e52"
 _STYLES: dict[Role, dict[str, Any]] = {
     "data": {"color": _BLUE, "linewidth": 1},
     "fit": {"color": _BLACK, "linewidth": 1.3},
-    "fine fit": {"color": _BLACK, "linewidth": 0.5, "alpha": 0.55},
+    "fine fit": {"color": _BLACK, "linewidth": 0.6, "alpha": 0.65},
     "limit": {"color": _RED, "linewidth": 1, "linestyle": "--"},
     "reference": {"color": _BLACK, "linewidth": 1, "linestyle": ":"},
     "points": {"color": _BLUE, "linestyle": "", "marker": "."},

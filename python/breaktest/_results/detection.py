@@ -256,8 +256,10 @@ class Detection(Report):
         return self._told("Breaks in a series", [fact for fact in facts if fact[1]], listings)
 
     def _shows_segments(self) -> bool:
-        """Flat ones would only repeat the levels that the breaks give."""
-        return 1 < len(self.segments) <= _SHOWN_SEGMENTS and any(s.slope for s in self.segments)
+        """Unless one clearly slopes, they would only repeat the levels that the breaks give."""
+        if not 1 < len(self.segments) <= _SHOWN_SEGMENTS:
+            return False
+        return any(words.excludes_zero(each.slope_interval) for each in self.segments)
 
     def _break_facts(self) -> list[tuple[str, str]]:
         context, main, facts = self._context, main_events(self.breaks), []
@@ -265,9 +267,10 @@ class Detection(Report):
             (found,) = main
             date = "Middle" if found.shape == "ramp" else "Start" if found.span else "Date"
             size = f"Size, {words.level_text(self.alpha)} interval"
+            ends = words.size_interval_text(found, context)
             facts += [
                 (f"{date}, 95% interval", interval_text(found.interval_labels)),
-                (size, words.size_interval_text(found, context)),
+                (size, ends and ends + " points" * words.is_in_points(found.kind, context)),
             ]
         if len(main) > words.SHOWN:
             tally = words.tally_text(main, context)

@@ -23,7 +23,9 @@ _AVERAGES, _PER_REGIME, _LEAST_ROWS = (40, 1000), 5, 5
 _CLOSE = 0.1  # chosen by eye: a miss of this share of the fit's own moves does not show
 _NEIGHBOURS = 4  # the breaks on each side of the strongest, in the closer look
 _BAND_REACH = 0.1  # a band is drawn up to this share of the data's range beyond it
-_MOST_SWINGS = 100  # chosen by eye: a fit that turns more often is drawn fine, or it hides the data
+# Chosen by eye: a fit would hide the data, and is drawn fine, if it turns more often than this,
+# by moves above this share of its range. Smaller ones include rounding errors.
+_MOST_TURNS, _VISIBLE = 100, 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +41,6 @@ class _Stretch:
     breaks: Sequence[DetectedBreak]
     outliers: Integers
     are_sure: bool
-    fit_role: Role = "fit"
 
     def part(self, start: int, stop: int) -> "_Stretch":
         rows, outliers = slice(start, stop), self.outliers
@@ -96,7 +97,9 @@ class _Stretch:
             if "level" in (each.kind, *each.also) and each.shape != "ramp"
         ]
         fit = where_observed(self.fit if scale == 1 else scale * self.fit, self.values)
-        return Curve(fit, None, self.fit_role, "fit", cuts=steps if self.are_sure else ())
+        return Curve(
+            fit, None, _role_of(fit, len(steps)), "fit", cuts=steps if self.are_sure else ()
+        )
 
     def _band(self, band: Floats) -> Curve:
         """It is left out where it would stretch the axis, and so flatten the data."""
@@ -156,8 +159,7 @@ def detection_plots(
     )
     data = whole
     if has_season := season.any():
-        fit = in_units(level + season)
-        data = replace(whole, fit=fit, bands=[], fit_role=_role_of(fit))
+        data = replace(whole, fit=in_units(level + season), bands=[])
     is_rare = context.taken_as == YES_OR_NO or (
         context.taken_as == COUNTS and np.nanmean(observed) < _RARE
     )
@@ -180,9 +182,11 @@ def detection_plots(
     return [replace(plot, height=2.9 if plots[1:] else 3.6) for plot in plots]
 
 
-def _role_of(fit: Floats) -> Role:
-    rises = fit[1:] > fit[:-1]
-    return "fine fit" if np.count_nonzero(rises[1:] != rises[:-1]) > _MOST_SWINGS else "fit"
+def _role_of(fit: Floats, n_cuts: int) -> Role:
+    moves = np.diff(fit)
+    rises = moves[np.abs(moves) > _VISIBLE * (np.nanmax(fit) - np.nanmin(fit))] > 0
+    is_jagged = np.count_nonzero(rises[1:] != rises[:-1]) > _MOST_TURNS + n_cuts
+    return "fine fit" if is_jagged else "fit"
 
 
 def _around_strongest(breaks: Sequence[DetectedBreak], n: int) -> tuple[int, int]:

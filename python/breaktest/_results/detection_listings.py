@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from breaktest._data.labels import label_text
 from breaktest._presentation.document import Listing
 from breaktest._presentation.wording import pvalue_text, span_text
@@ -51,22 +53,18 @@ def _kind_text(found: DetectedBreak, context: Context) -> str:
 
 def segment_listing(segments: Sequence[DetectedSegment], context: Context, alpha: float) -> Listing:
     listed = segments[: words.MOST_LISTED]
+    scatter = float(np.nanstd(context.observed))
     rows = [
         [
             span_text(context.periods[each.start], context.periods[each.stop - 1]),
-            words.height_text(each.level, context, _beside(segments, i)),
+            words.height_text(each.level, context, scatter),
             words.slope_text(each, context),
         ]
-        for i, each in enumerate(listed)
+        for each in listed
     ]
     caption = "Segments" if len(listed) == len(segments) else f"The first {len(listed):,} segments"
     level = f"mean {words.kind_names(['level'], context)[0]}"
     return Listing(caption, ["periods", level, f"slope ({words.level_text(alpha)})"], rows)
-
-
-def _beside(segments: Sequence[DetectedSegment], i: int) -> float:
-    """The larger difference from a neighbour's level, which the digits must show."""
-    return max(abs(each.level - segments[i].level) for each in segments[max(i - 1, 0) : i + 2])
 
 
 def outlier_listing(outliers: Sequence[int], context: Context) -> Listing:

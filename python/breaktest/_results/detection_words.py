@@ -15,7 +15,7 @@ from .detection_parts import COUNTS, YES_OR_NO, Context, DetectedBreak, Detected
 SHOWN, MOST_LISTED = 10, 20_000
 NAMED_OUTLIERS = 3
 # Chosen by judgement: a season within this share of its old size has changed only its form.
-_SAME_SIZE = 0.2
+_SAME_SIZE = 0.05
 
 
 def amount_text(value: float, beside: float | None = None) -> str:
@@ -41,6 +41,10 @@ def percent_text(value: float) -> str:
     return f"{value:+,.0f}%" if abs(value) >= 10 else f"{value:+.2g}%"
 
 
+def excludes_zero(ends: tuple[float, float] | None) -> bool:
+    return ends is not None and (ends[0] > 0 or ends[1] < 0)
+
+
 def level_text(alpha: float) -> str:
     return f"{100 * (1 - alpha):g}%"
 
@@ -64,13 +68,13 @@ def height_text(level: float, context: Context, change: float) -> str:
     return amount_text(100 * level, 100 * beside) + "%"
 
 
-def _in_points(kind: str, context: Context) -> bool:
+def is_in_points(kind: str, context: Context) -> bool:
     return context.taken_as == YES_OR_NO and kind != "spread"
 
 
 def step_text(size: float, context: Context, kind: str = "level") -> str:
     """A size without its sign."""
-    if _in_points(kind, context):
+    if is_in_points(kind, context):
         return f"{amount_text(100 * abs(size))} percentage points"
     return amount_text(abs(size))
 
@@ -83,7 +87,7 @@ def side_texts(found: DetectedBreak, context: Context) -> list[str]:
         return [amount_text(side, max(sides)) for side in sides]
     if found.percent is not None:
         return [percent_text(100 * math.expm1(rate)) for rate in found._analysed]
-    scale = 100 if _in_points(found.kind, context) else 1
+    scale = 100 if is_in_points(found.kind, context) else 1
     return [signed_text(scale * side, scale * size) for side in sides]
 
 
@@ -104,7 +108,7 @@ def _range_text(
 def size_text(found: DetectedBreak, context: Context) -> str:
     if found.percent is not None:
         return percent_text(found.percent)
-    if _in_points(found.kind, context):
+    if is_in_points(found.kind, context):
         return f"{signed_text(100 * found.size)} points"
     return signed_text(found.size)
 
@@ -113,7 +117,7 @@ def size_interval_text(found: DetectedBreak, context: Context, signed: bool = Tr
     """In the terms of `size_text`; empty if there is none."""
     if found.size_interval is None or not found.size:
         return ""
-    scale = 100 if _in_points(found.kind, context) else 1
+    scale = 100 if is_in_points(found.kind, context) else 1
     size = scale * found.size if found.percent is None else found.percent
     low, high = (size * (end / found.size) for end in found.size_interval)
     return _range_text(size, (low, high), found.percent is not None, signed)
@@ -122,7 +126,7 @@ def size_interval_text(found: DetectedBreak, context: Context, signed: bool = Tr
 def slope_text(segment: DetectedSegment, context: Context, signed: bool = True) -> str:
     """Such as "+3.1% a year (+2.9% to +3.3%)"."""
     slope, ends, unit = segment.slope, segment.slope_interval, context.unit
-    in_points = _in_points("slope", context)
+    in_points = is_in_points("slope", context)
     # A year's growth would be a wild guess from a series that is shorter.
     span = context.periods_between(0, len(context.observed) - 1) + 1
     if segment.percent is not None and span >= (context.per_year or math.inf):
@@ -172,14 +176,15 @@ def _main_change_text(found: DetectedBreak, context: Context) -> str:
     before, after = side_texts(found, context)
     moved = ("rose" if found.size > 0 else "fell") + " gradually" * found.gradual
     if found.shape == "season":
-        if abs(found.size) <= _SAME_SIZE * max(found.before, found.after):
+        is_near = abs(found.size) <= _SAME_SIZE * max(found.before, found.after)
+        if is_near or not excludes_zero(found.size_interval):
             return "the seasonal pattern changed its form, and kept about the same size"
         verb = "grew" if found.size > 0 else "shrank"
         return f"the seasonal swing (standard deviation) {verb} from {before} to {after}"
     if found.kind == "slope":
         slope = "the slope" + " of the rate" * context.has_rate
         subject = slope if found.percent is None else "growth"
-        points = " percentage points" * _in_points(found.kind, context)
+        points = " percentage points" * is_in_points(found.kind, context)
         return f"{subject} went from {before} to {after}{points} per {context.unit}"
     if found.kind == "spread":
         return f"the spread (standard deviation) {moved} from {before} to {after}"
