@@ -12,6 +12,7 @@ from .lab import Lab
 
 NAMES = [
     "detect",
+    "answers",
     "many_breaks",
     "detect_panels",
     "defaults",

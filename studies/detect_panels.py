@@ -11,12 +11,10 @@ from scipy.signal import lfilter
 
 from benchmarks.pages import table
 
-from .detect import marked
 from .lab import Lab, Sections, share
 
 PAGE = "calibration/detect.md"
 RUNS = 200
-MOST_ALARMS = 0.08
 Scenario = Callable[[Generator], np.ndarray]
 
 
@@ -98,20 +96,19 @@ class Case:
     scenario: str
     movers: str = "all"
     size: float = 0
-    aim: float = 0
 
 
 SHIFTS = [
-    Case("Short", "independent", "all", 1, 0.9),
-    Case("Short", "quarterly season", "all", 1, 0.8),
-    Case("Short", "common growth", "all", 1.5, 0.8),
-    Case("Short", "independent", "half up and half down", 1.5, 0.8),
-    Case("Long", "independent", "all", 0.5, 0.9),
-    Case("Long", "monthly season", "all", 0.5, 0.9),
-    Case("Long", "own trends", "all", 1, 0.9),
-    Case("Long", "random walks", "all", 2, 0.9),
-    Case("Long", "market cycle", "half up and half down", 0.5, 0.8),
-    Case("Long", "independent", "one unit", 2, 0.8),
+    Case("Short", "independent", "all", 1),
+    Case("Short", "quarterly season", "all", 1),
+    Case("Short", "common growth", "all", 1.5),
+    Case("Short", "independent", "half up and half down", 1.5),
+    Case("Long", "independent", "all", 0.5),
+    Case("Long", "monthly season", "all", 0.5),
+    Case("Long", "own trends", "all", 1),
+    Case("Long", "random walks", "all", 2),
+    Case("Long", "market cycle", "half up and half down", 0.5),
+    Case("Long", "independent", "one unit", 2),
 ]
 
 
@@ -139,23 +136,15 @@ def sections(lab: Lab) -> Sections:
     jobs = {case: lab.executor.submit(rates, case, runs) for case in stable + SHIFTS}
     alarms = [
         [f"{case.family}: {case.scenario}", runs]
-        + [marked(rate, rate > MOST_ALARMS) for rate in jobs[case].result()[[0, 2]]]
+        + [share(rate) for rate in jobs[case].result()[[0, 2]]]
         for case in stable
     ]
     found = []
     for case in SHIFTS:
         _, dated, *verdicts = jobs[case].result()
         label = f"{case.family}: {case.scenario}; {case.movers} by {case.size:g}"
-        found.append(
-            [
-                label,
-                runs,
-                marked(dated, dated < case.aim),
-                share(case.aim, 2),
-                *map(share, verdicts),
-            ]
-        )
-    header = ["Shift", "Runs", "`detect` dates it", "Aim", 'Test: `"break"`', 'Test: `"none"`']
+        found.append([label, runs, *map(share, [dated, *verdicts])])
+    header = ["Shift", "Runs", "`detect` dates it", 'Test: `"break"`', 'Test: `"none"`']
     yield (
         "panel_alarms",
         table(["Panel without a break", "Runs", "`detect`", 'Test: `"break"`'], alarms),

@@ -18,7 +18,6 @@ from scipy.signal import lfilter
 
 from benchmarks.pages import DOCS, fill, table
 
-from .detect import MOST_ALARMS, marked
 from .lab import Lab, Sections, share
 
 PAGE = "calibration/detect.md"
@@ -96,15 +95,13 @@ def measure(
     return zip(draws, (job.result() for job in jobs), strict=True)
 
 
-def counts(title: str, aims: list[float], runs: int, options: dict[str, Any], lab: Lab) -> str:
+def counts(title: str, runs: int, options: dict[str, Any], lab: Lab) -> str:
     rows = []
-    for (name, found), aim in zip(measure(lab, SIGNALS, runs, **options), aims, strict=True):
+    for name, found in measure(lab, SIGNALS, runs, **options):
         excess = np.array([len(dates) for dates in found]) - len(SIGNALS[name].breaks)
         right, few, many = np.mean([excess == 0, excess < 0, excess > 0], axis=1)
-        rows.append(
-            [name, len(found), marked(right, right < aim), share(aim, 2), share(few), share(many)]
-        )
-    return table([title, "Runs", "Right count", "Aim", "Too few", "Too many"], rows)
+        rows.append([name, len(found), share(right), share(few), share(many)])
+    return table([title, "Runs", "Right count", "Too few", "Too many"], rows)
 
 
 def alarms(lab: Lab) -> str:
@@ -119,7 +116,7 @@ def alarms(lab: Lab) -> str:
         draws = {name: partial(autoregression, *each, n) for name, each in processes.items()}
         for name, found in measure(lab, draws, runs):
             rate = np.mean([bool(dates) for dates in found])
-            rows.append([name, f"{n:,}", len(found), marked(rate, rate > MOST_ALARMS)])
+            rows.append([name, f"{n:,}", len(found), share(rate)])
     return table(["Series without a break", "Values", "Runs", "False alarms"], rows)
 
 
@@ -133,22 +130,22 @@ def has_one_break(dates: list[int]) -> bool:
 
 def events(lab: Lab) -> str:
     cases = {
-        "20 rows of 1,000 are 5 standard deviations higher": (EPISODE, has_both_edges, 0.9),
-        "A Poisson rate goes from 0.2 to 1, in 600 values": (poisson, has_one_break, 0.85),
-        "A share goes from 10% to 40%, in 600 values": (yes_or_no, has_one_break, 0.85),
+        "20 rows of 1,000 are 5 standard deviations higher": (EPISODE, has_both_edges),
+        "A Poisson rate goes from 0.2 to 1, in 600 values": (poisson, has_one_break),
+        "A share goes from 10% to 40%, in 600 values": (yes_or_no, has_one_break),
     }
     rows = []
     for name, found in measure(lab, {name: case[0] for name, case in cases.items()}, RUNS):
-        _, is_right, aim = cases[name]
+        _, is_right = cases[name]
         rate = np.mean([is_right(dates) for dates in found])
-        rows.append([name, len(found), marked(rate, rate < aim), share(aim, 2)])
-    return table(["Change", "Runs", "Found", "Aim"], rows)
+        rows.append([name, len(found), share(rate)])
+    return table(["Change", "Runs", "Found"], rows)
 
 
 TABLES = {
     # The plain case is quick, so it gets more runs.
-    "plain": partial(counts, "The plain case", [0.54, 0.95, 0.42, 0.8, 0.94], 5 * RUNS, PLAIN),
-    "default": partial(counts, "The default", [0.45, 0.85, 0.3, 0.5, 0.8], RUNS, {}),
+    "plain": partial(counts, "The plain case", 5 * RUNS, PLAIN),
+    "default": partial(counts, "The default", RUNS, {}),
     "alarms": alarms,
     "events": events,
 }

@@ -68,6 +68,21 @@ def pattern(*values: float) -> Scenario:
     return lambda _, n: np.resize(np.array(values, dtype=float), n)
 
 
+def step(size: float) -> Scenario:
+    """At a random date in the middle three fifths."""
+    return lambda rng, n: size * (np.arange(n) >= rng.integers(n // 5, 4 * n // 5))
+
+
+def ramp(size: float, start: float, stop: float) -> Scenario:
+    """Between two shares of the length."""
+    return lambda _, n: size * np.clip((np.arange(n) / n - start) / (stop - start), 0, 1)
+
+
+def s_curve(size: float, width: float) -> Scenario:
+    """A logistic rise about the middle, whose scale is a share of the length."""
+    return lambda _, n: size / (1 + np.exp((0.5 - np.arange(n) / n) / width))
+
+
 def summed(*parts: Scenario) -> Scenario:
     return lambda rng, n: np.sum([part(rng, n) for part in parts], axis=0)
 
