@@ -24,11 +24,13 @@ set(detect_sources
   src/detect/model/background.cpp
   src/detect/model/change_type.cpp
   src/detect/model/closures.cpp
+  src/detect/model/coefficients.cpp
   src/detect/model/design.cpp
   src/detect/model/fitted_backgrounds.cpp
   src/detect/model/likelihood.cpp
   src/detect/model/noise.cpp
   src/detect/model/observation.cpp
+  src/detect/model/passes.cpp
   src/detect/model/periodogram.cpp
   src/detect/model/volatility.cpp
   src/detect/plain.cpp
@@ -38,7 +40,9 @@ set(detect_sources
   src/detect/search/moves.cpp
   src/detect/search/outliers.cpp
   src/detect/search/partition.cpp
+  src/detect/search/place.cpp
   src/detect/search/posterior.cpp
+  src/detect/search/reshape.cpp
   src/detect/search/scan.cpp
   src/detect/search/season_changes.cpp
   src/detect/search/seasons.cpp

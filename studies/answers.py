@@ -29,7 +29,16 @@ CHANGED: dict[str, tuple[int, Scenario, Scenario, float | None]] = {
 }
 CALM = ["independent", "trend", "slight trend", "AR(0.9)", "random walk", "drift and noise"]
 CALM += ["random walk, heavy tails"]
-PROBED = ["independent", "season", "trend", "outliers", "AR(0.5)", "AR(0.9)", "drift and noise"]
+PROBED = [
+    "independent",
+    "season",
+    "trend",
+    "steep trend",
+    "outliers",
+    "AR(0.5)",
+    "AR(0.9)",
+    "drift and noise",
+]
 PROBED += ["random walk"]
 PROBED_LENGTHS = 40, MONTHS, 1000
 BORDERLINE = [name for name in CHANGED if name.startswith(("A step of 0.8", "A step of 1 "))]

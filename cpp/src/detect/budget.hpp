@@ -12,6 +12,7 @@ struct Budget {
         : backgrounds(n <= 400    ? 64
                       : n <= 1500 ? 16
                                   : 8),
+          ranking_sample(std::clamp<std::size_t>(n / 6, 4096, 1 << 16)),
           rounds(n <= 1500     ? 8
                  : n <= 20'000 ? 4
                                : 2),
@@ -29,6 +30,8 @@ struct Budget {
 
     /// Those that stay once all have been weighed.
     std::size_t backgrounds;
+    /// The values on which they are ranked, before the best are weighed on them all.
+    std::size_t ranking_sample;
     /// Of the search's moves, and of setting outliers aside after each.
     int rounds, outlier_rounds;
     /// Of adding changes to a line, as one of the starts.
@@ -47,8 +50,8 @@ struct Budget {
 
     /// The values from which periods, blocks and autoregressions are proposed.
     static constexpr std::size_t sample = 1 << 15;
-    /// The values on which backgrounds are ranked, before the best are weighed on them all.
-    static constexpr std::size_t ranking_sample = 1 << 16;
+    /// In a start that follows the slope.
+    static constexpr std::size_t most_turns = 12;
     /// Log odds from which no other start is tried.
     static constexpr double decisive = 100;
     /// The law of a Bayes factor changes little with the length, so all replicates have this one.

@@ -209,13 +209,6 @@ std::vector<detection::Segment> segments_of(Model& model, const Fit& fit, const 
     return segments;
 }
 
-double squares_about_mean(const std::vector<double>& values) {
-    const double mean = mean_of(values);
-    double squares = 0;
-    for (const double each : values) squares += squared(each - mean);
-    return squares;
-}
-
 void to_callers_units(const Observation& series, Break& found) {
     for (double* each :
          {&found.before, &found.after, &found.level, &found.standard_error, &found.size_low,

@@ -12,8 +12,8 @@ using detection::Shape;
 
 /// A change of spread has a vague date, so its interval counts too.
 bool are_one_event(const Break& first, const Break& second) {
-    if (first.kind == second.kind && (first.kind != Kind::spread || first.shape == second.shape))
-        return false;
+    const bool has_season = first.shape == Shape::season || second.shape == Shape::season;
+    if (first.kind == second.kind && !has_season) return false;
     const bool has_spread = first.kind == Kind::spread || second.kind == Kind::spread;
     return second.index <= first.index + tuning::event_width ||
            (has_spread && second.low <= first.high &&
@@ -74,7 +74,9 @@ size_t mark_minor(std::vector<Break>& breaks, size_t n, double own_squares) {
     const auto n_brief =
         static_cast<size_t>(std::count_if(breaks.begin(), breaks.end(), is_brief)) / 2;
     std::vector<Break*> major;
+    double events = 0;
     for (Break& each : breaks) {
+        events += each.shape == Shape::episode ? 0.5 : 1;
         each.minor =
             each.shape == Shape::season
                 ? each.spread_change < tuning::minor_season * std::max(each.before, each.after)
@@ -94,7 +96,7 @@ size_t mark_minor(std::vector<Break>& breaks, size_t n, double own_squares) {
                                   : importance(each, j > 0 ? major[j - 1]->index : 0,
                                                j + 1 < major.size() ? major[j + 1]->index : n));
         }
-        double least = tuning::minor_beside_trend * own_squares * as_real(breaks.size());
+        double least = tuning::minor_beside_trend * own_squares * std::max(events - 1, 0.0);
         for (const double each : weights) least = std::max(least, tuning::minor_share * each);
         bool marked = false;
         for (size_t j = 0; j < major.size(); ++j) {

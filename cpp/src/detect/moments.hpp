@@ -42,6 +42,21 @@ double quantile_of(std::size_t n, double share, Value value) {
     return *place;
 }
 
+inline double squares_about_mean(const std::vector<double>& values) {
+    const double mean = mean_of(values);
+    double squares = 0;
+    for (const double each : values) squares += (each - mean) * (each - mean);
+    return squares;
+}
+
+/// Reorders the values.
+inline double median_of(std::vector<double>& values) {
+    if (values.empty()) return 0;
+    const auto middle = values.begin() + static_cast<std::ptrdiff_t>(values.size() / 2);
+    std::nth_element(values.begin(), middle, values.end());
+    return *middle;
+}
+
 inline void remove_line(std::vector<double>& values) {
     const double mean = mean_of(values);
     double centre = 0, cross = 0, squares = 0;

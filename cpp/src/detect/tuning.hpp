@@ -114,13 +114,18 @@ inline constexpr double tails_in_noise = 0.15;
 inline constexpr double least_tail_scale = 0.05;
 /// An outlier lies this far out at least, and needs these log odds. By judgement.
 inline constexpr double least_outlier = 3, outlier_odds = 0.5;
-/// The share of outliers has a beta prior with a mean of 1%, and is at most a third.
-inline constexpr double outlier_alpha = 0.25, outlier_beta = 25, most_outliers = 1.0 / 3;
+/// A brief regime this far out must be unlikely by the values that lie as far, outliers or not.
+inline constexpr double far_value = 2.5;
+/// The share of outliers has a beta prior with a mean of 1%, and they stay a minority.
+inline constexpr double outlier_alpha = 0.25, outlier_beta = 25, most_outliers = 0.45;
 /// Their sizes come from this law, with the weight of so many values, or are like the others'.
 inline constexpr SizePrior outlier_size{6, 60, 0.2};
 inline constexpr double outlier_concentration = 2;
 /// The search starts without values this far from a running median.
 inline constexpr double pilot_outlier = 5;
+/// Where more than this share are, they come in runs, and a median of so many is tried too.
+inline constexpr double crowded_outliers = 0.04;
+inline constexpr size_t wide_median = 31;
 /// No change of season is looked for in values beyond this.
 inline constexpr double giant_outlier = 15;
 /// Among counts, and among values that often repeat, an outlier is so many usual moves.
@@ -210,14 +215,16 @@ inline constexpr size_t event_width = 4;
 /// least so many episodes that are briefer than this share of the series. By judgement.
 inline constexpr double minor_share = 0.01, brief_share = 0.02;
 inline constexpr size_t many_episodes = 6;
-/// So it is below this share of the squares of the trend and drift, for each break that there is,
+/// So it is below this share of the squares of the trend and drift, for each other event,
 /// and if a season changes by less than this share of itself. By judgement.
 inline constexpr double minor_beside_trend = 0.001, minor_season = 0.45;
 /// A step is detectable if it is found this often, which the 80% point of the normal law gives.
 inline constexpr double power_quantile = 0.8416;
+/// What noise adds to a step's log Bayes factor, at its best date and in its best shape. Tuned.
+inline constexpr double noise_luck = 0.9;
 /// Where shocks last, the evidence also varies with how heavy the tails happen to look, and needs
 /// this much more. Tuned.
-inline constexpr double tail_luck = 2.3;
+inline constexpr double tail_luck = 2.7;
 /// The Bayes factor at which p is 5%, by the replicates. Only `detectable`, and the fit without
 /// replicates, take it from here.
 inline constexpr double critical_factor = 1.7;

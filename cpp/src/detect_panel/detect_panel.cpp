@@ -29,7 +29,7 @@ constexpr int most_sparse_rounds = 6;
 struct Shares {
     double mean, contrasts, few;
 };
-constexpr Shares short_shares{0.55, 0.4, 0}, long_shares{0.8, 1, 0.3},
+constexpr Shares short_shares{0.55, 0.4, 0}, long_shares{0.7, 0.5, 0.3},
     channel_shares{0.6, 0.2, 0.5};
 
 /// Units that have passed their own test need less evidence that their shift is a step.

@@ -48,12 +48,4 @@ inline double dot(const double* a, const double* b, size_t n) {
     return std::inner_product(a, a + n, b, 0.0);
 }
 
-/// Reorders the values.
-inline double median_of(std::vector<double>& values) {
-    if (values.empty()) return 0;
-    const auto middle = values.begin() + static_cast<std::ptrdiff_t>(values.size() / 2);
-    std::nth_element(values.begin(), middle, values.end());
-    return *middle;
-}
-
 }  // namespace breaktest::detail

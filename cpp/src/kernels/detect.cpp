@@ -124,7 +124,7 @@ void simulate_backgrounds(const Simulation& law, size_t n, const Task& task, siz
 double replicate_factor(const ReplicateGroup* groups, size_t n_groups, size_t n, const double* y,
                         double* space) {
     // No change in a replicate makes up for a likelihood that is this far behind.
-    constexpr double hopeless = 10;
+    constexpr double hopeless = 7;
     Lanes* weighted = reinterpret_cast<Lanes*>(space);
     Lanes* rss = weighted + n_groups * n;
     double top = -infinity, without = 0, with = 0;

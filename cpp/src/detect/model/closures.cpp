@@ -116,9 +116,7 @@ std::vector<double> daily_residuals(const std::vector<Day>& days) {
             window.clear();
             for (size_t j = start; j <= start + 2 * reach; j += round == 0 ? 3 : 1)
                 window.push_back(days[j].mean - effects[days[j].weekday()]);
-            const auto middle = window.begin() + static_cast<std::ptrdiff_t>(window.size() / 2);
-            std::nth_element(window.begin(), middle, window.end());
-            residuals[i] = days[i].mean - *middle;
+            residuals[i] = days[i].mean - median_of(window);
         }
         for (size_t weekday = 0; weekday < 7; ++weekday) {
             effects[weekday] = quantile_of(n, 0.5, [&](size_t i) {

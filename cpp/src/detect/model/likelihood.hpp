@@ -33,6 +33,8 @@ struct Fit {
     size_t best = 0;
     double variance = 1;
     Tails tails;
+    /// The sizes of the outliers, and of the other values that lie far out.
+    std::vector<double> far_values;
 
     bool has_changes_of(const Fit& other) const;
     bool has_outliers_of(const Fit& other) const;
@@ -48,6 +50,9 @@ struct Fit {
 struct Estimate {
     double value, variance;
 };
+
+/// What the data alone say of an amount whose working prior has this mean and variance.
+Estimate estimate_from(const ColumnSums& sums, size_t lane, double mean, double working);
 
 /// What the normal likelihood loses without a change whose estimate has this square over its
 /// variance, if heavy tails may take `count` innovations with the square `jump` in its place.
@@ -66,7 +71,7 @@ class Model {
     void evaluate(Fit& fit);
     /// Estimates its coefficients too, by generalised least squares under the best background.
     void fit_design(Fit& fit);
-    /// Nearly Fit::log_weights, from the filter alone and the first `most` positions.
+    /// Nearly Fit::log_weights, from the filter alone and the first `most` values.
     std::vector<double> screen(const Fit& fit, size_t most = detection::max_length);
     /// Scans one group of backgrounds. With `holds_trend`, the fit's first slope counts as known.
     void scan(const Fit& fit, size_t group, const ScanRequest& request, bool holds_trend);

@@ -1,5 +1,7 @@
 #include "detect/model/observation.hpp"
 
+#include <map>
+
 #include "checks.hpp"
 #include "detect/budget.hpp"
 #include "detect/model/closures.hpp"
@@ -138,8 +140,18 @@ void mark_stuck(VectorView values, Observation& series) {
         std::max(tuning::least_stuck, 1 + std::log(tuning::stuck_chance / runs) / std::log(rate));
     if (longest < least || rate > tuning::tied_share || runs - repeated < detection::min_length)
         return;
+    // A value that often comes for a moment, as zero does in sparse demand, may as well stay.
+    std::map<double, size_t> brief_runs;
+    each_run(values, series, [&](size_t start, size_t, double count) {
+        if (count >= least) brief_runs[values[start]];
+    });
+    each_run(values, series, [&](size_t start, size_t, double count) {
+        const auto known = brief_runs.find(values[start]);
+        if (count > 1 && count < least && known != brief_runs.end()) ++known->second;
+    });
     each_run(values, series, [&](size_t start, size_t stop, double count) {
-        for (size_t t = start; count >= least && t < stop; ++t) {
+        if (count < least || brief_runs[values[start]] > tuning::few_moves) return;
+        for (size_t t = start; t < stop; ++t) {
             if (series.status[t] == Status::ordinary)
                 series.status[t] = Status::stuck, ++series.n_stuck;
         }

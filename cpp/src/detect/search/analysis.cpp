@@ -58,7 +58,7 @@ Analysis::Analysis(Observation observed, const detection::Options& given, Worker
       search(model, given),
       backgrounds_(model.family.members()) {
     // A peak every December is a season, so seasons are chosen before most outliers are.
-    without = with_pilot_outliers(model, Fit{}, true);
+    without = with_pilot_outliers(model, Fit{}, Pilot::giant);
     narrow({&without});
     without = choose_seasons(without);
     search_again();
@@ -76,8 +76,9 @@ Analysis::Analysis(Observation observed, const detection::Options& given, Worker
 /// The law of the noise is weighed at one fit of many, where chance may flatter it. So it can
 /// excuse a change, but never vouch for one.
 double Analysis::log_odds_of(const Fit& fit) const {
-    return search.log_posterior(fit) - without.log_marginal -
-           std::max(fit.log_law - without.log_law, 0.0);
+    const double odds = search.log_posterior(fit) - without.log_marginal -
+                        std::max(fit.log_law - without.log_law, 0.0);
+    return std::min(odds, search.most_odds(fit));
 }
 
 double Analysis::log_odds() const {
@@ -151,29 +152,44 @@ void Analysis::consider_partitions(Fit steps) {
 
 /// With the noise held to be independent about a line, nothing else can absorb turns and steps.
 void Analysis::consider_lines() {
-    const auto line =
-        std::find_if(backgrounds_.begin(), backgrounds_.end(),
-                     [](const Background& each) { return each.is_independent() && each.trends; });
+    const auto is_line = [](const Background& each) {
+        return each.is_independent() && each.trends;
+    };
+    const auto line = std::find_if(backgrounds_.begin(), backgrounds_.end(), is_line);
     const Background& found = model.family[likelier().best];
-    if (line == backgrounds_.end() || found.is_independent() || found.noise + found.shock == 0 ||
-        found.integrates || !(found.drifts() || found.keeps_shocks()))
+    const bool curves = found.slope_variance > 0 || found.move_correlation > 0.2;
+    const bool has_noise = found.noise > 0 || (found.shock > 0 && !found.integrates);
+    if (line == backgrounds_.end() ||
+        !(curves || (has_noise && (found.drifts() || found.keeps_shocks()))))
         return;
     Model held(series, design, {*line}, model.worker);
     Search inner(held, options);
-    Fit grown = without, best;
-    inner.settle(grown);
-    grown = inner.with_one_change(grown);
-    for (int round = 0; round < search.budget.growth_rounds && inner.add(grown); ++round) {
-        inner.place(grown);
-        Fit start = grown;
+    inner.keep_to_one_date();
+    // One background costs little, and turns lean on each other.
+    inner.budget.one_by_one *= 2;
+    Fit best;
+    const auto rest = [&](Fit& fit) {
+        for (int pass = 0; pass < search.budget.growth_rounds && inner.place(fit);) ++pass;
+        inner.drop(fit);
+        Fit start = fit;
         search.settle(start);
-        if (best.changes.empty() || search.log_posterior(start) > search.log_posterior(best)) {
-            best = std::move(start);
-        } else if (search.log_posterior(start) + Budget::hope < without.log_marginal) {
-            break;
+        if (standing(start) > standing(best)) best = std::move(start);
+    };
+    if (search.looks_for(types::turn) && (curves || found.drifts())) {
+        for (Fit& turns : search.with_turns(without, {0.08, 0.02})) {
+            inner.settle(turns);
+            const double hope = Budget::hope * as_real(turns.changes.size());
+            if (curves || turns.log_marginal + hope > without.log_marginal) rest(turns);
         }
     }
-    if (!best.changes.empty() && is_hopeful(best)) consider(std::move(best));
+    Fit grown = without;
+    inner.settle(grown);
+    grown = inner.with_one_change(grown);
+    for (int round = 0; !grown.changes.empty(); ++round) {
+        rest(grown);
+        if (round == search.budget.growth_rounds || !inner.add(grown)) break;
+    }
+    if (is_hopeful(best)) consider(std::move(best));
 }
 
 /// Outliers that only the changes brought to light must not count as evidence for them.
@@ -187,7 +203,14 @@ void Analysis::compare() {
 void Analysis::search_again() {
     Fit earlier = std::exchange(with, {});
     // The fit's outliers may be pieces of a short regime, which a running median leaves alone.
-    without = with_pilot_outliers(model, without, false);
+    without = with_pilot_outliers(model, without, Pilot::narrow);
+    if (as_real(without.outliers.size()) > tuning::crowded_outliers * as_real(series.n_seen)) {
+        Fit narrow = without, wide = with_pilot_outliers(model, without, Pilot::wide),
+            settled = wide;
+        search.settle(narrow);
+        search.settle(settled);
+        if (settled.log_marginal > narrow.log_marginal) without = std::move(wide);
+    }
     Fit steps;
     if (search.looks_for(types::step) && has_noise(model.deseasoned(without), series))
         steps = search.with_partition(without, 2 * std::log(as_real(series.n_seen)));
@@ -199,6 +222,14 @@ void Analysis::search_again() {
     log_posterior_of_one_ = -endless;
     consider_partitions(std::move(steps));
     if (!is_decided()) consider(search.with_one_change(without));
+    // Each of several jumps vouches for tails that are heavy enough for the others.
+    if (search.looks_for(types::step) && model.family[without.best].keeps_shocks() &&
+        without.log_law > Budget::hope) {
+        model.evaluate(without);
+        Fit jumps = search.with_jumps(without);
+        search.settle(jumps);
+        if (standing(jumps) > 0) consider(std::move(jumps));
+    }
     if (!earlier.changes.empty() && !earlier.has_changes_of(with)) {
         search.settle(earlier);
         consider(std::move(earlier));

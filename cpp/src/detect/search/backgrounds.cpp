@@ -54,7 +54,7 @@ void Analysis::narrow(const std::vector<Fit*>& fits) {
     std::vector<std::vector<size_t>> rankings;
     for (const Fit* fit : fits) {
         if (fit == fits[0] || !fit->changes.empty())
-            rankings.push_back(ranking(all.screen(*fit, Budget::ranking_sample)));
+            rankings.push_back(ranking(all.screen(*fit, search.budget.ranking_sample)));
     }
     const std::vector<Background> kept = best_of(all.family, rankings, search.budget.backgrounds);
     if (kept != model.family.members()) model.set_backgrounds(kept);
@@ -75,7 +75,7 @@ std::vector<Background> Analysis::refined(const Fit& fit) {
     for (int step = 0; factor > 1.3 && step < 10; ++step) {
         Model local(series, design, neighbours(best, factor), model.worker);
         if (local.family.size() == 1) break;
-        const std::vector<double> weights = local.screen(fit, Budget::ranking_sample);
+        const std::vector<double> weights = local.screen(fit, search.budget.ranking_sample);
         const size_t b = ranking(weights)[0];
         if (weights[b] < weights[0] + 0.5) {
             factor = std::sqrt(factor);

@@ -38,23 +38,6 @@ double guess_multiplicity(double amount, double variance) {
     return std::log1p(std::min(3 * variance / (amount * amount), 20.0));
 }
 
-/// An outlier beside a change of level, on the side of the other regime, may belong to that one.
-void take_back_beside(const Change& change, const Observation& series, Fit& fit) {
-    const double size =
-        change.amount * change.reach(series) / std::sqrt(fit.variance * change.local_scale(series));
-    const auto at_edge = [&](size_t edge, double rise) {
-        auto each = std::partition_point(fit.outliers.begin(), fit.outliers.end(),
-                                         [&](const Outlier& o) { return o.at + 2 < edge; });
-        while (each != fit.outliers.end() && each->at < edge + 2) {
-            const double share = each->size / (each->at < edge ? rise : -rise);
-            each = share > 0.2 && share < 1.5 ? fit.outliers.erase(each) : each + 1;
-        }
-    };
-    if (change.type->kind != detection::Kind::level) return;
-    at_edge(change.start, size);
-    if (change.type->closes()) at_edge(change.stop, change.type == &types::episode ? -size : size);
-}
-
 }  // namespace
 
 std::vector<size_t> weakest_apart(const std::vector<double>& margins) {
@@ -112,7 +95,7 @@ void Search::try_out(Fit& trial) {
 
 std::vector<Search::Margin> Search::margins(const Fit& fit) const {
     const Observation& series = model.series;
-    const OutlierLaw outliers = law_of_outliers(fit, series);
+    const OutlierLaw outliers(fit.far_values, series.n_seen);
     const Census census(fit);
     const size_t k = fit.changes.size();
     std::vector<Margin> found(k);
@@ -122,7 +105,7 @@ std::vector<Search::Margin> Search::margins(const Fit& fit) const {
         const auto as_outliers = [&](size_t start, size_t stop, double sign) {
             const double jump = sign * size / std::sqrt(fit.variance * each.local_scale(series));
             if (stop <= start || each.type->state != level_state ||
-                std::abs(jump) < tuning::least_outlier)
+                std::abs(jump) < tuning::far_value)
                 return;
             const double cost = -outliers.log_density(jump, false) - std::log(2 * pi) / 2;
             const double gain = as_real(stop - start) * cost +
@@ -142,6 +125,16 @@ std::vector<Search::Margin> Search::margins(const Fit& fit) const {
                                        : log_odds(each, k, census(each.type) - 1) - needed_odds(k);
     }
     return found;
+}
+
+double Search::most_odds(const Fit& fit) const {
+    double best = -endless, total = 0;
+    for (const Margin& each : margins(fit)) {
+        if (each.stop == each.start) return endless;
+        best = std::max(best, each.surplus);
+        total += std::max(each.surplus, 0.0);
+    }
+    return best > 0 ? total : best;
 }
 
 Fit Search::with_outliers_instead(const Fit& fit) const {
@@ -271,22 +264,41 @@ Fit Search::with_partition(const Fit& fit, double variances) {
     return edited(bare, {steps});
 }
 
-/// The filter passes over outliers, so no scan sees a regime that has been set aside.
-std::vector<Search::Edit> Search::runs_of_outliers(const Fit& fit) const {
-    std::vector<Edit> edits;
-    const size_t n = model.series.size();
-    for (size_t first = 0, stop = 0; looks_for(types::episode) && first < fit.outliers.size();
-         first = stop) {
-        const Outlier& head = fit.outliers[first];
-        while (stop < fit.outliers.size() && fit.outliers[stop].at == head.at + stop - first &&
-               fit.outliers[stop].size * head.size > 0)
-            ++stop;
-        stop = std::max(stop, first + 1);
-        const size_t end = head.at + stop - first;
-        if (stop - first < tuning::episode.least_width) continue;
-        if (head.at > 0 && end < n) edits.push_back({0, 0, {{&types::episode, head.at, end}}});
+std::vector<Fit> Search::with_turns(const Fit& fit, std::initializer_list<double> shares) {
+    const Observation& series = model.series;
+    const std::vector<double> level = model.smoothed_level(fit);
+    const size_t stride = level.size() / 256 + 1;
+    std::vector<double> slopes;
+    for (size_t t = stride; t < level.size(); t += stride)
+        slopes.push_back((level[t] - level[t - stride]) /
+                         (series.time(t) - series.time(t - stride)));
+    const double squares = squares_about_mean(slopes);
+    const Room room(model, fit);
+    std::vector<Fit> all;
+    for (const double share : shares) {
+        Edit turns{0, 0, {}};
+        for (const size_t i : best_steps(slopes, share * squares + 1e-300, model.worker).starts)
+            turns.changes.push_back(
+                {&types::turn, room.next(i * stride + 1), room.next(i * stride + 1)});
+        const size_t known = all.empty() ? 1 : all.back().changes.size();
+        Fit start = edited(fit, {turns});
+        if (start.changes.size() > known && start.changes.size() <= Budget::most_turns)
+            all.push_back(std::move(start));
     }
-    return edits;
+    return all;
+}
+
+Fit Search::with_jumps(const Fit& fit) {
+    const std::vector<float>& innovations = model.innovations();
+    const double usual =
+        quantile_of(innovations.size(), 0.68, [&](size_t t) { return std::abs(innovations[t]); });
+    Edit steps{0, 0, {}};
+    for (size_t t = 1; t < innovations.size(); ++t) {
+        if (!(std::abs(innovations[t]) > tuning::pilot_outlier * usual)) continue;
+        const double scale = model.series.scale_at(t);
+        steps.changes.push_back({&types::step, t, t, innovations[t] * std::sqrt(scale), scale});
+    }
+    return edited(fit, {steps});
 }
 
 bool Search::add(Fit& fit) {
@@ -307,141 +319,6 @@ bool Search::add(Fit& fit) {
     std::vector<Edit> edits;
     for (const auto& each : found) edits.push_back({0, 0, {each.second}});
     return try_edits(fit, std::move(edits));
-}
-
-/// Lifts every so many of the changes out, and puts in the best between their neighbours.
-bool Search::place_some(Fit& fit, size_t turn, size_t turns, bool may_move) {
-    Fit rest = fit.without_changes();
-    std::vector<Change> lifted;
-    for (size_t j = 0; j < fit.changes.size(); ++j)
-        (j % turns == turn ? lifted : rest.changes).push_back(fit.changes[j]);
-    for (const Change& each : lifted) take_back_beside(each, model.series, rest);
-    const bool is_alone = fit.changes.size() <= budget.one_by_one;
-    if (is_alone) model.evaluate(rest);
-    const size_t n = model.series.size();
-    const Scan scan(model, rest, types_, is_alone ? budget.finest_stride : n, lifted,
-                    is_alone ? nullptr : &fit);
-    const std::vector<size_t>& edges = scan.room().edges();
-    Fit trial = rest;
-    Edit edit{0, 0, {}};
-    bool differs = false;
-    for (size_t j = turn; j < fit.changes.size(); j += turns) {
-        Change& own = fit.changes[j];
-        const auto above = std::upper_bound(edges.begin(), edges.end(), own.date());
-        const size_t low = lifted.size() == 1 ? 0 : *(above - 1),
-                     high = lifted.size() == 1 ? n : *above;
-        Change best = scan.best_between(low, high, own.type).value_or(own);
-        if (best.type == own.type) {
-            own.log_multiplicity = best.log_multiplicity;
-            own.log_alternatives = best.log_alternatives;
-        }
-        if (best.type->kind == own.type->kind && best.type->kind == detection::Kind::level) {
-            const double ratio = own.reach(model.series) / best.reach(model.series);
-            best.amount = own.amount * ratio;
-            best.variance = own.variance * ratio * ratio;
-        }
-        const std::optional<double> factor = scan.weigh(own, low, high);
-        // Among many changes, some always fit a little better in another shape.
-        if (factor && !is_alone &&
-            best.log_gain < *factor + (best.type != own.type ? Budget::hope : 0.5))
-            best = own;
-        differs |= !best.is_at(own);
-        if (!best.is_at(own)) scan.weigh(best, low, high);
-        edit.changes.push_back(best.is_at(own) ? own : best);
-    }
-    if (!differs || !may_move) return false;
-    trial = edited(rest, {edit});
-    try_out(trial);
-    return accept(fit, std::move(trial));
-}
-
-bool Search::place(Fit& fit) {
-    const size_t k = fit.changes.size(), turns = k <= budget.one_by_one ? k : 2;
-    bool moved = false;
-    for (size_t turn = 0; turn < turns && fit.changes.size() == k; ++turn)
-        moved |= place_some(fit, turn, turns, true);
-    return moved;
-}
-
-void Search::date(Fit& fit) {
-    const size_t k = fit.changes.size(), turns = k <= budget.one_by_one ? k : 2;
-    for (size_t turn = 0; turn < turns; ++turn) place_some(fit, turn, turns, false);
-}
-
-/// Two steps that cancel may be an episode, and two turns a ramp. Stripes are steps: an episode is
-/// briefer than what surrounds it.
-std::vector<Search::Edit> Search::pairs_that_cancel(const Fit& fit) const {
-    const std::vector<Change>& all = fit.changes;
-    const size_t n = model.series.size();
-    std::vector<Edit> edits;
-    for (size_t j = 0; j + 1 < all.size(); ++j) {
-        const Change &each = all[j], &next = all[j + 1];
-        if (each.type != next.type || each.type->closes()) continue;
-        const ChangeType& pair = each.type == &types::step ? types::episode : types::ramp;
-        const size_t width = next.start - each.start, before = j > 0 ? all[j - 1].stop : 0;
-        const size_t around = std::min(each.start - std::min(before, each.start),
-                                       (j + 2 < all.size() ? all[j + 2].date() : n) - next.start);
-        if (!looks_for(pair) || as_real(width) > pair.prior.widest * as_real(n) ||
-            (&pair == &types::episode && 2 * around < 3 * width) ||
-            squared(each.amount + next.amount) > 4 * fit.variance * (each.variance + next.variance))
-            continue;
-        Change both{&pair, each.start, next.start, each.amount, each.variance};
-        both.log_multiplicity = each.log_multiplicity + next.log_multiplicity;
-        edits.push_back({j++, 2, {both}});
-    }
-    return edits;
-}
-
-/// Moves of the level in one direction may be a ramp, and a change with two dates may be two.
-std::vector<Search::Edit> Search::other_shapes(const Fit& fit) const {
-    const std::vector<Change>& all = fit.changes;
-    std::vector<Edit> edits;
-    const auto rises = [&](size_t j) {
-        const bool moves =
-            j < all.size() && (all[j].type == &types::step || all[j].type == &types::ramp);
-        return moves ? (all[j].amount > 0 ? 1 : -1) : 0;
-    };
-    for (size_t j = 0, run = 0; j < all.size(); ++j) {
-        const Change& each = all[j];
-        const ChangeType& half = each.type->state == slope_state ? types::turn : types::step;
-        if (each.type->extent == ChangeType::between_two_dates && looks_for(half)) {
-            Change first{&half, each.start, each.start, each.amount},
-                second{&half, each.stop, each.stop, -each.amount};
-            first.log_multiplicity = second.log_multiplicity = each.log_multiplicity / 2;
-            edits.push_back({j, 1, {first, second}});
-        }
-        if (rises(j) != 0 && rises(j + 1) == rises(j)) continue;
-        if (j > run) {
-            const size_t margin = (each.stop - all[run].start) / (2 * (j - run));
-            const size_t start = all[run].start - std::min(margin, all[run].start / 2);
-            edits.push_back({run, j + 1 - run, {{&types::ramp, start, each.stop + margin + 1}}});
-        }
-        run = j + 1;
-    }
-    return edits;
-}
-
-bool Search::reshape(Fit& fit) {
-    bool changed = try_edits(fit, runs_of_outliers(fit));
-    changed |= pair_up(fit);
-    const std::vector<Edit> edits = other_shapes(fit);
-    // Edits name changes by their place, so the last go first.
-    size_t untouched = fit.changes.size(), tried = 0;
-    for (auto edit = edits.rbegin(); edit != edits.rend() && tried < budget.trials; ++edit) {
-        if (edit->first + edit->count > untouched) continue;
-        Fit trial = edited(fit, {*edit});
-        if (trial.changes.size() + edit->count != fit.changes.size() + edit->changes.size())
-            continue;
-        ++tried;
-        try_out(trial);
-        // Its dates are rough, and not yet summed over.
-        if (trial.changes.size() <= budget.one_by_one && merit(trial) + Budget::hope > merit(fit))
-            place(trial);
-        if (!accept(fit, std::move(trial))) continue;
-        changed = true;
-        untouched = edit->first;
-    }
-    return changed;
 }
 
 void Search::improve(Fit& fit, int rounds) {

@@ -26,6 +26,13 @@ class Search {
     /// The fit without its changes, and with their brief regimes as outliers where that is
     /// likelier.
     Fit with_outliers_instead(const Fit& fit) const;
+    /// The fit with turns where least squares finds steps in its smoothed slope, at penalties of
+    /// these shares of the slope's squares. Each has more turns than the one before.
+    std::vector<Fit> with_turns(const Fit& fit, std::initializer_list<double> shares);
+    /// The fit, which was evaluated last, with a step at each innovation that is far out.
+    Fit with_jumps(const Fit& fit);
+    /// The most that the fit's log odds can be, if chance runs of noise could make all its changes.
+    double most_odds(const Fit& fit) const;
     /// Each of the moves returns whether it changed the fit.
     bool drop(Fit& fit);
     bool add(Fit& fit);
@@ -39,10 +46,15 @@ class Search {
     bool looks_for(const ChangeType& type) const {
         return std::find(types_.begin(), types_.end(), &type) != types_.end();
     }
+    /// Early on, a change with two dates can cover for several, and then stands in their way.
+    void keep_to_one_date() {
+        const auto closes = [](const ChangeType* type) { return type->closes(); };
+        types_.erase(std::remove_if(types_.begin(), types_.end(), closes), types_.end());
+    }
     bool is_idle() const { return types_.empty(); }
 
     Model& model;
-    const Budget budget;
+    Budget budget;
 
   private:
     /// Changes that take the place of the `count` from `first` on.

@@ -13,7 +13,7 @@ auto outliers_from(Fit& fit, size_t t) {
 
 }  // namespace
 
-Fit with_pilot_outliers(Model& model, const Fit& fit, bool giant) {
+Fit with_pilot_outliers(Model& model, const Fit& fit, Pilot pilot) {
     const Observation& series = model.series;
     Fit found = fit.without_changes();
     found.outliers.clear();
@@ -23,7 +23,14 @@ Fit with_pilot_outliers(Model& model, const Fit& fit, bool giant) {
         if (series.status[t] == Status::ordinary) values[n++] = values[t];
     }
     values.resize(n);
+    std::vector<double> window(std::min(tuning::wide_median, n));
     const auto distance = [&](size_t i) {
+        if (pilot == Pilot::wide) {
+            const size_t half = window.size() / 2;
+            std::copy_n(&values[std::min(i - std::min(i, half), n - window.size())], window.size(),
+                        window.begin());
+            return std::abs(values[i] - median_of(window));
+        }
         const double* v = &values[std::clamp<size_t>(i, 2, n - 3) - 2];
         const double low = std::max(std::min(v[0], v[1]), std::min(v[3], v[4]));
         const double high = std::min(std::max(v[0], v[1]), std::max(v[3], v[4]));
@@ -31,7 +38,7 @@ Fit with_pilot_outliers(Model& model, const Fit& fit, bool giant) {
     };
     double limit = std::max(
         {tuning::pilot_outlier * std::sqrt(noise_variance(values)), series.least_outlier, 1e-6});
-    if (giant) limit = std::max(limit, 3 * quantile_of(n, 0.96, distance));
+    if (pilot == Pilot::giant) limit = std::max(limit, 3 * quantile_of(n, 0.96, distance));
     const auto most = static_cast<size_t>(tuning::most_outliers * as_real(n));
     for (size_t t = 0, i = 0; i < n; ++t) {
         if (series.status[t] != Status::ordinary) continue;

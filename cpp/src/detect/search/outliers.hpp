@@ -5,9 +5,14 @@
 
 namespace breaktest::detail::engine {
 
-/// The fit with no changes, and for outliers the values far from a running median. `giant` keeps
-/// only those that no season could explain.
-Fit with_pilot_outliers(Model& model, const Fit& fit, bool giant);
+enum class Pilot {
+    narrow,  ///< a median of five values, which leaves every regime alone
+    wide,    ///< one that runs of outliers do not move
+    giant,   ///< as narrow, but only outliers that no season could explain
+};
+
+/// The fit with no changes, and for outliers the values far from a running median.
+Fit with_pilot_outliers(Model& model, const Fit& fit, Pilot pilot);
 
 /// Sets aside the values that the law of outliers explains better than the noise does, and takes
 /// back the others. The fit was evaluated last. Returns whether that changed it.

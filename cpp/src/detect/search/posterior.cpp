@@ -6,7 +6,7 @@ namespace {
 /// Where an increasing function crosses zero, between two bounds.
 template <class Function>
 double root_of(Function function, double low, double high) {
-    for (int step = 0; step < 18; ++step) {
+    for (int step = 0; step < 14; ++step) {
         const double middle = (low + high) / 2;
         (function(middle) < 0 ? low : high) = middle;
     }
@@ -119,9 +119,11 @@ double detectable_step(Model& model, const Fit& fit, const detection::Options& o
             }
             without.add(fit.log_weights[b] - fit.log_normal - loss);
         }
-        return (loss_at_half = -without.value()) + prior + 0.5 - needed;
+        return (loss_at_half = -without.value()) + prior + tuning::noise_luck - needed;
     };
-    const double half = std::exp(root_of(surplus, -12, 12)) * std::sqrt(fit.variance);
+    double bound = -10;
+    while (bound < 12 && surplus(bound) < 0) bound += 1;
+    const double half = std::exp(root_of(surplus, bound - 1, bound)) * std::sqrt(fit.variance);
     return std::max(half * (1 + tuning::power_quantile / std::sqrt(2 * loss_at_half)),
                     series.least_change);
 }

@@ -181,6 +181,8 @@ std::vector<size_t> propose_edges(const std::vector<float>& squares, Worker& wor
                 squared(sum += logs[i - 1] - mean) / (as_real(i) * (count - as_real(i)));
             if (i * block >= shortest && saved > most) most = saved, edges[1] = i * block;
         }
+        // In a long series, a date that gains under half the penalty is far from any verdict.
+        if (n > Budget::sample / 8 && 2 * most * count < penalty) edges.pop_back();
     }
     edges.push_back(n);
     return edges;
@@ -191,7 +193,7 @@ Finding find_changes(const std::vector<float>& raw, const std::vector<float>& ca
                      Worker& worker) {
     const size_t n = raw.size();
     std::vector<size_t> edges = propose_edges(raw, worker);
-    for (;;) {
+    while (edges.size() > 2) {
         Finding found{0, {}};
         std::vector<double> margins;
         const size_t k = edges.size() - 2;
@@ -219,6 +221,7 @@ Finding find_changes(const std::vector<float>& raw, const std::vector<float>& ca
         for (const size_t j : weak) edges[j + 1] = n + 1;
         edges.erase(std::remove(edges.begin(), edges.end(), n + 1), edges.end());
     }
+    return {};
 }
 
 /// Gives each change its standard deviations and its positions.
@@ -292,7 +295,7 @@ Spread spread_around(Fit fit, Analysis& analysis) {
             std::vector<size_t> own{0};
             for (const Break& each : spread.finding.breaks) own.push_back(each.index);
             own.push_back(squares.size());
-            measure(squares, own, fit.variance, spread.finding.breaks);
+            if (own.size() > 2) measure(squares, own, fit.variance, spread.finding.breaks);
             if (spread.finding.log_odds > 0) edges = own;
         }
         for (size_t j = 0; edges.size() > 2 && j + 1 < edges.size(); ++j) {
