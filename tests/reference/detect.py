@@ -1,4 +1,8 @@
-"""The model behind `detect` in dense algebra: covariances, and generalised least squares."""
+"""The model behind `detect` in dense algebra: covariances, and generalised least squares.
+
+The first level, the trend and the amounts of changes have flat priors. Those of the trend and the
+amounts are then exchanged for their own, one at a time.
+"""
 
 from dataclasses import dataclass
 
@@ -6,8 +10,16 @@ import numpy as np
 from scipy.linalg import toeplitz
 from scipy.signal import lfilter
 
-KINDS = ("level", "slope", "outlier")
-SLIGHT_RISE = 30  # the variance of a slight trend's rise over the whole series
+TYPES = ("step", "turn", "halt", "ramp", "episode")
+# The prior of each size: the scales of two Cauchy laws, and the share of the second.
+SIZE_PRIORS = {
+    "step": (1, 8, 0.35),
+    "turn": (2, 16, 0.4),
+    "halt": (2, 16, 0.4),
+    "ramp": (3, 16, 0.5),
+    "episode": (3, 12, 0.5),
+    "trend": (3, 20, 0.5),
+}
 PAST = 500  # shocks before the first value, enough for an ARMA process to be stationary
 
 
@@ -16,73 +28,148 @@ class Background:
     """Noise, a random walk, an integrated random walk, a trend, and an ARMA process or its sum."""
 
     noise: float = 0
-    walk: float = 0
-    bend: float = 0
+    level_variance: float = 0
+    slope_variance: float = 0
     shock: float = 0
     ar: tuple = (0,)
     ma: tuple = (1,)
     integrates: bool = False
-    trend: str = "flat"
-    prior: float = 1
+    trends: bool = False
+    weight: float = 1
 
-    def covariance(self, times, variances):
-        n, elapsed = len(times), times - times[0]
-        moves = np.diff(times, prepend=times[0]) * variances
+    def covariances(self, times, scales):
+        """That of the level, and that of the values about it."""
+        n = len(times)
+        moves = np.diff(times, prepend=times[0] - 1) * scales
         response = lfilter(self.ma, [1, *np.negative(self.ar)], np.eye(1, PAST + n)[0])
-        arma = toeplitz(response[PAST:], np.r_[response[PAST::-1], np.zeros(n - 1)])
+        loadings = toeplitz(response[PAST:], np.r_[response[PAST::-1], np.zeros(n - 1)])
+        arma = _covariance(loadings, self.shock * np.r_[np.full(PAST, scales[0]), scales])
+        level = _covariance(np.tri(n), self.level_variance * moves)
+        level += _covariance(np.maximum(times[:, None] - times, 0), self.slope_variance * moves)
+        about = np.diag(self.noise * scales)
         if self.integrates:
-            arma = np.tri(n, k=-1) @ arma
-        parts = [
-            (np.eye(n), self.noise * variances),
-            (np.tri(n), self.walk * moves),
-            (np.maximum(times[:, None] - times, 0), self.bend * moves),
-            (arma, self.shock * np.r_[np.full(PAST, variances[0]), variances]),
-            (elapsed[:, None], (self.trend == "slight") * SLIGHT_RISE / (elapsed[-1] + 1) ** 2),
-        ]
-        return sum((x * variance) @ x.T for x, variance in parts if np.any(variance))
+            sums = np.tri(n, k=-1)
+            return level + sums @ arma @ sums.T, about
+        return level, about + arma
 
 
-def regressors(times):
-    """For each kind, a column for each date. A bend's column is 1 at its own date."""
-    before = np.r_[times[0] - 1, times[:-1]]
-    bends = np.maximum(times[:, None] - before, 0) / (times - before)
-    return dict(zip(KINDS, (np.tri(len(times)), bends, np.eye(len(times))), strict=True))
+def _covariance(loadings, variances):
+    if not variances.any():
+        return np.zeros((len(loadings), len(loadings)))
+    return (loadings * variances) @ loadings.T
+
+
+def column(times, name, start, stop):
+    """What a change with an amount of 1 adds to each value."""
+    t = np.arange(len(times))
+    if name == "step":
+        return 1.0 * (t >= start)
+    if name == "episode":
+        return 1.0 * ((start <= t) & (t < stop))
+    end = times[-1] if name == "turn" else times[stop - 1]
+    return np.clip(times, times[start - 1], end) - times[start - 1]
+
+
+def size_of_one(times, scales, name, start, stop):
+    """The size that the prior speaks of, for an amount of 1: its reach over the local deviation."""
+    n, span = len(times), times[-1] - times[0] + 1
+    reach = {
+        "step": 1,
+        "episode": 1,
+        "ramp": times[stop - 1] - times[start - 1],
+        "turn": span * start * (n - start) / n**2,
+        "halt": span * stop * (n - stop) / n**2,
+    }[name]
+    return reach / np.sqrt(scales[start - 1 : start + 1].mean())
+
+
+def log_occam(name, information, z2):
+    """What the prior of a size makes of an estimate that is `z2` ** 0.5 standard errors."""
+    small, large, share = SIZE_PRIORS[name]
+    q = np.sqrt(1 + information * np.array([small, large]) ** 2)
+    return np.log(np.sqrt(2 / np.pi) * np.dot([1 - share, share], q / (q**2 + z2)))
 
 
 class Fit:
-    """Generalised least squares of the observed values on a constant, a free trend and marks."""
+    """Generalised least squares of the values that count on a constant, any trend, and changes.
 
-    def __init__(self, y, times, variances, background, marks):
-        seen = ~np.isnan(y)
-        self.y = y[seen]
-        self.columns = {kind: each[seen] for kind, each in regressors(times).items()}
-        base = np.vander(times[seen], 2 if background.trend == "free" else 1)
-        # Variance along the regressors changes no contrast, and makes the matrix invertible.
-        along = np.linalg.qr(base)[0]
-        covariance = background.covariance(times, variances)[np.ix_(seen, seen)] + along @ along.T
-        precision = np.linalg.inv(covariance)
+    Variances are over that of the noise, which is unknown.
+    """
 
-        # Harville (1974), for the density of the later values given the first one or two.
-        self.log_determinant = (
-            np.linalg.slogdet(covariance)[1]
-            + np.linalg.slogdet(base.T @ precision @ base)[1]
-            - 2 * np.linalg.slogdet(base[: base.shape[1]])[1]
+    def __init__(self, y, times, scales, background, changes=(), outliers=()):
+        self.y, self.times, self.scales = y, times, scales
+        self.background, self.changes = background, changes
+        self.counts = ~np.isnan(y)
+        self.counts[list(outliers)] = False
+        counts, values = self.counts, y[self.counts]
+        self.df = len(values) - 1
+
+        base = np.vander(times - times[0], 1 + background.trends, increasing=True)
+        self.design = np.column_stack([base, *(column(times, *each) for each in changes)])
+        self.level_covariance, about = background.covariances(times, scales)
+        # Variance along the constant changes no contrast, and makes the matrix invertible.
+        self.covariance = self.level_covariance + about + 1
+        covariance = self.covariance[np.ix_(counts, counts)]
+        self.precision = np.linalg.inv(covariance)
+
+        weighted = self.precision @ self.design[counts]
+        information = self.design[counts].T @ weighted
+        self.inverse = np.linalg.inv(information)
+        self.coefficients = self.inverse @ weighted.T @ values
+        self.amounts = self.coefficients[base.shape[1] :]
+        self.variances = np.diag(self.inverse)[base.shape[1] :]
+        self.residual_precision = self.precision - weighted @ self.inverse @ weighted.T
+        self.weighted = self.residual_precision @ values
+        self.rss = values @ self.weighted
+        # Harville (1974)
+        self.log_determinant = np.linalg.slogdet(covariance)[1] + np.linalg.slogdet(information)[1]
+
+    def log_weight(self):
+        """The log of the prior weight times the likelihood, up to a constant of the series."""
+        sizes = [("trend", self.times[-1] - self.times[0] + 1)] * self.background.trends
+        sizes += [(each[0], size_of_one(self.times, self.scales, *each)) for each in self.changes]
+        noise = self.rss / (self.df - len(sizes))
+        fitted = self.df * (np.log(2 * np.pi * self.rss / self.df) + 1)
+        total = np.log(self.background.weight) - (self.log_determinant + fitted) / 2
+        estimates = zip(sizes, self.coefficients[1:], np.diag(self.inverse)[1:], strict=True)
+        for (name, size), amount, variance in estimates:
+            total += log_occam(name, 1 / (variance * size**2), amount**2 / (variance * noise))
+            total -= np.log(variance) / 2
+        return total
+
+    def level(self):
+        """The best linear unbiased estimate of the level, at every position."""
+        wandering = self.level_covariance[:, self.counts] @ self.weighted
+        return self.design @ self.coefficients + wandering
+
+    def deletion(self, t):
+        """The value less what the others expect of it, over the deviation of that difference."""
+        if self.counts[t]:
+            at = self.counts[:t].sum()
+            return self.weighted[at] / np.sqrt(self.residual_precision[at, at])
+        # Universal kriging
+        link = self.covariance[t, self.counts]
+        expected = self.design[t] @ self.coefficients + link @ self.weighted
+        unmatched = self.design[t] - link @ self.precision @ self.design[self.counts]
+        variance = self.covariance[t, t] - link @ self.precision @ link
+        return (self.y[t] - expected) / np.sqrt(variance + unmatched @ self.inverse @ unmatched)
+
+    def step_residuals(self):
+        """The root of what a step takes off the rss, at each position and at one past the last."""
+        x = np.tri(len(self.y), len(self.y) + 1)[self.counts]
+        information = (x * (self.residual_precision @ x)).sum(0)
+        return np.abs(self.weighted @ x) / np.sqrt(
+            np.where(information > 1e-6, information, np.inf)
         )
 
-        design = np.column_stack([base, *(self.columns[kind][:, at] for at, kind in marks)])
-        weighted = precision @ design
-        inverse = np.linalg.inv(design.T @ weighted)
-        self.sizes = (inverse @ weighted.T @ self.y)[base.shape[1] :]
-        self.size_variances = np.diag(inverse)[base.shape[1] :]
-        self.residual_precision = precision - weighted @ inverse @ weighted.T
-        self.squares = self.y @ self.residual_precision @ self.y
-        self.reductions = {kind: self._reductions(kind) for kind in KINDS}
-
-    def _reductions(self, kind):
-        """What one more term of this kind takes off the squares, at each date."""
-        weighted = self.residual_precision @ self.columns[kind]
-        information = (weighted * self.columns[kind]).sum(0)
-        return (self.y @ weighted) ** 2 / np.where(information > 1e-8, information, np.inf)
+    def log_factor(self, name, start, stop):
+        """The log Bayes factor of one more change."""
+        x = column(self.times, name, start, stop)[self.counts]
+        score, information = x @ self.weighted, x @ self.residual_precision @ x
+        share = score**2 / (information * self.rss)
+        size = size_of_one(self.times, self.scales, name, start, stop)
+        occam = log_occam(name, information / size**2, self.df * share / (1 - share))
+        return occam - self.df / 2 * np.log1p(-share)
 
 
 def optimal_partition(y, penalty):
