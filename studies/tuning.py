@@ -1,4 +1,4 @@
-"""The scenarios on which the constants of cpp/src/detect/tuning.hpp were set.
+"""The scenarios for setting the constants of cpp/src/detect/tuning.hpp (see docs/model.md).
 
 They differ from those of the reported studies in their lengths, parameters and draws.
 `python -m studies.tuning [WORD ...]` prints the verdicts on those whose names hold a word.

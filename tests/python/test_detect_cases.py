@@ -153,7 +153,6 @@ def test_long_noise_with_heavy_tails_has_no_break():
 # Dips, outages and bursts
 
 
-@pytest.mark.xfail(strict=True, reason="a dip of 22 deviations is called minor beside the trend")
 def test_a_deep_dip_in_steady_growth_is_not_minor():
     def draw(rng):
         return 900 + rng.normal(5, 0.8, 150).cumsum() - 18 * between(55, 61, 150)
@@ -321,7 +320,6 @@ def test_a_rhythm_that_slows_is_noticed():
     mostly(slowing_rhythm, points_to(280, 20))
 
 
-@pytest.mark.xfail(strict=True, reason="each of two seasons gets a break of its own")
 def test_a_rhythm_that_slows_has_no_two_breaks_at_one_date():
     def is_right(found):
         return all(b.index - a.index > 4 for a, b in pairwise(found.breaks))
@@ -400,7 +398,5 @@ def test_a_detectable_step_is_found_four_times_in_five(name):
 
 
 @pytest.mark.parametrize("name", STABLE)
-def test_the_detectable_step_is_not_overstated(name, request):
-    if name in ("independent", "trend"):
-        request.applymarker(pytest.mark.xfail(strict=True, reason="it is found over 95% of times"))
+def test_the_detectable_step_is_not_overstated(name):
     assert detectable_steps_found(name) <= binom.isf(RISK / 2, 60, 0.8)

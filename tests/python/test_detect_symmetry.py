@@ -166,7 +166,6 @@ def test_the_same_data_give_the_same_answer(y):
     assert detect(y) == detect(y.copy())
 
 
-@pytest.mark.xfail(strict=True, reason="it is given as over 100,000 deviations")
 @pytest.mark.parametrize(
     "y",
     [made_up(7, 87, "walk", [], gaps=0.1), made_up(3, 28, "normal", ["outlier", "season", "turn"])],
@@ -184,7 +183,7 @@ def check_verdict(found):
     assert sum(found.chances.values()) == pytest.approx(1)
     assert found.chances["break"] < 0.25 or found.verdict != "none"
     assert np.isfinite(found.statistic)
-    assert found.detectable is None or 0 <= found.detectable < np.inf
+    assert 0 <= found.detectable < np.inf
 
 
 def check_breaks(found, n):

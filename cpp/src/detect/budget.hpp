@@ -20,6 +20,9 @@ struct Budget {
                          : n <= 6000 ? 3
                                      : 2),
           growth_rounds(n <= 6000 ? 4 : 2),
+          passes(n <= 1500     ? 100'000
+                 : n <= 20'000 ? 800
+                               : 45),
           trials(std::clamp<std::size_t>(10'000 / n, 1, 12)),
           one_by_one(n <= 6000     ? 3
                      : n <= 20'000 ? 1
@@ -36,6 +39,8 @@ struct Budget {
     int rounds, outlier_rounds;
     /// Of adding changes to a line, as one of the starts.
     int growth_rounds;
+    /// Of the smoother, after which fits are still weighed, but no longer improved.
+    std::size_t passes;
     /// Edits that may be tried singly, in a round.
     std::size_t trials;
     /// Up to this many changes are dated one at a time, under every background.

@@ -219,10 +219,24 @@ void to_callers_units(const Observation& series, Break& found) {
     if (!found.also_spread) found.spread_change = 0;
 }
 
+/// Where a break is in doubt, so is the fit, and both have a say.
+std::string likeliest_background(const Analysis& analysis, const Fit& fit, double chance_of_break) {
+    const Family& family = analysis.model.family;
+    if (&fit == &analysis.with || chance_of_break < tuning::unclear)
+        return family[fit.best].words();
+    const auto chance = [&](size_t b) {
+        return chance_of_break * analysis.with.chance_of(b) +
+               (1 - chance_of_break) * fit.chance_of(b);
+    };
+    return family[chance(analysis.with.best) > chance(fit.best) ? analysis.with.best : fit.best]
+        .words();
+}
+
 void describe_parts(const Analysis& analysis, const Fit& fit, VectorView values, Result& result) {
     const Observation& series = analysis.series;
     const Background& background = analysis.model.family[fit.best];
-    result.background = background.words();
+    const double of_mean = chance_of_break(as_log_factor(analysis.log_odds(), analysis.options));
+    result.background = likeliest_background(analysis, fit, of_mean);
     result.has_trend = background.trends;
     result.wanders = background.drifts() || background.keeps_shocks();
     result.volatility_clusters = analysis.has_clusters;

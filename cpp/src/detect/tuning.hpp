@@ -1,5 +1,5 @@
 // Every prior and threshold of detect(), with where it comes from. docs/model.md has the equations.
-// "Tuned" means on the scenarios of studies/tuning.py, which the reported studies do not use.
+// "Tuned" means by simulation; its section "What was tuned on what" names the scenarios.
 // Logarithms are natural, and sizes are in standard deviations of what is new in each period.
 #pragma once
 
@@ -31,13 +31,15 @@ struct ChangePrior {
     /// For a change with two dates: its fewest values, and the largest share of the series.
     size_t least_width = 0;
     double widest = 0;
+    /// The log odds that it needs over a plainer type, to be reported in its place.
+    double shape_odds = 0;
 };
 
 /// The shares are by judgement and add up to 1. The sizes' priors are centred on what can just be
 /// seen, with a second part for what anyone sees. Shorter runs than three values are outliers.
 inline constexpr ChangePrior step{0.6, {1, 8, 0.35}, 3};
 inline constexpr ChangePrior turn{0.085, {2, 16, 0.4}, 5};
-inline constexpr ChangePrior ramp{0.05, {3, 16, 0.5}, 3, 2, 0.4};
+inline constexpr ChangePrior ramp{0.05, {3, 16, 0.5}, 3, 2, 0.4, 1.5};
 inline constexpr ChangePrior episode{0.05, {3, 12, 0.5}, 3, 3, 0.25};
 /// Its size is the log of the ratio of the standard deviations.
 inline constexpr ChangePrior spread{0.1, {0.7, 3, 0.2}, 10};

@@ -34,7 +34,8 @@ double log_likeness(const std::vector<Change>& changes, const Observation& serie
                            each.variance / scale);
         mean += (steps.back().first - mean) / as_real(steps.size());
     }
-    if (steps.size() < 2) return 0;
+    // Sizes in whole numbers are alike by their nature.
+    if (steps.size() < 2 || series.is_discrete()) return 0;
     const auto log_density = [](double size, double error) {
         return log_occam(tuning::step.size, 1 / error, size * size / error) -
                std::log(2 * pi * error) / 2;

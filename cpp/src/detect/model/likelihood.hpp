@@ -111,6 +111,8 @@ class Model {
     const Design& design;
     Family family;
     Worker& worker;
+    /// Evaluations and scans of a group, so far.
+    size_t n_passes = 0;
 
   private:
     FilterInput input_for(const Fit& fit);

@@ -95,6 +95,7 @@ FilterInput Model::input_for(const Fit& fit) {
 void Model::smooth(const BackgroundGroup& group, const FilterInput& input, const SmootherJob& job) {
     const size_t needed = smoother_space(input.n, group.order, job.scan ? job.scan->n_anchors : 0);
     if (needed > space_size_) space_ = AlignedBuffer(space_size_ = needed);
+    n_passes += input.n == series.size() && (job.sums || job.scan);
     BREAKTEST_SELECT(smooth_group)(group, input, job, space_.data(), worker);
 }
 

@@ -105,8 +105,10 @@ std::vector<double> Analysis::residuals(const Fit& fit) {
 /// pay for that again.
 double Analysis::standing(const Fit& fit) const {
     if (fit.changes.empty()) return -endless;
-    return log_odds_of(fit) -
-           as_real(std::min<size_t>(fit.changes.size(), 3) - 1) * tuning::further_change_odds;
+    double odds = log_odds_of(fit) - as_real(std::min<size_t>(fit.changes.size(), 3) - 1) *
+                                         tuning::further_change_odds;
+    for (const Change& each : fit.changes) odds -= each.type->prior.shape_odds;
+    return odds;
 }
 
 bool Analysis::is_hopeful(const Fit& start) const {
@@ -157,6 +159,8 @@ void Analysis::consider_lines() {
     };
     const auto line = std::find_if(backgrounds_.begin(), backgrounds_.end(), is_line);
     const Background& found = model.family[likelier().best];
+    // Where a long series is smooth from one value to the next, each turn shows by itself.
+    if (found.move_correlation > 0.2 && !search.budget.is_thorough) return;
     const bool curves = found.slope_variance > 0 || found.move_correlation > 0.2;
     const bool has_noise = found.noise > 0 || (found.shock > 0 && !found.integrates);
     if (line == backgrounds_.end() ||
@@ -234,17 +238,28 @@ void Analysis::search_again() {
         search.settle(earlier);
         consider(std::move(earlier));
     }
-    if (!is_decided()) consider_lines();
+    if (!is_decided() && !search.is_spent()) consider_lines();
     compare();
-    if (log_odds() < 0) return;
-    // A few changes can trace any curve. They must beat curves that carry the same noise as they
-    // do.
+    if (log_odds() > 0) consider_rivals();
+}
+
+/// A few changes can trace any curve. They must beat curves that carry the same noise as they do.
+void Analysis::consider_rivals() {
     std::vector<Background> added = fitted_to(with);
     for (Background& each : rivals_of(model.family[with.best], series.span()))
         added.push_back(std::move(each));
+    // Turns that trace a curve lean on each other, so they only go all at once.
+    Fit straight = with.without_changes();
+    std::copy_if(with.changes.begin(), with.changes.end(), std::back_inserter(straight.changes),
+                 [](const Change& each) { return each.type->state == level_state; });
+    const bool has_both =
+        !straight.changes.empty() && straight.changes.size() < with.changes.size();
+    if (has_both) model.evaluate(straight);
     const double before[] = {without.log_marginal, with.log_marginal};
-    if (!adopt(std::move(added))) return;
-    if (without.log_marginal > before[0] + 1 && !is_decided()) adopt(refined(without));
+    if (!adopt(std::move(added), has_both ? &straight : nullptr)) return;
+    if (without.log_marginal > before[0] + 1 && !is_decided())
+        adopt(refined(without), has_both ? &straight : nullptr);
+    if (has_both && standing(straight) > standing(with)) with = std::move(straight);
     if (with.log_marginal < before[1] + 1 && without.log_marginal < before[0] + 1) return;
     search.improve(with, search.budget.rounds);
     if (with.changes.size() > 1 && log_odds() < Budget::hope * 4)
@@ -258,9 +273,19 @@ void Analysis::complete() {
     of_spread = std::move(spread.finding);
     has_clusters = spread.has_clusters;
     if (spread.scale.empty()) return;
-    series.scale = std::move(spread.scale);
-    model.refresh();
+    const auto weigh_by = [&](std::vector<float> scale) {
+        series.scale = std::move(scale);
+        model.refresh();
+    };
+    const Fit unweighted = with;
+    weigh_by(std::move(spread.scale));
     search_again();
+    if (!series.is_discrete() || with.has_changes_of(unweighted) || log_odds() < tuning::sure_odds)
+        return;
+    // The weights of counts follow their rate, whose dates have moved.
+    weigh_by({});
+    weigh_by(find_spread(*this).scale);
+    for (Fit* fit : {&without, &with}) model.fit_design(*fit);
 }
 
 }  // namespace breaktest::detail::engine

@@ -51,13 +51,14 @@ class Analysis {
     void consider(Fit start);
     void consider_partitions(Fit steps);
     void consider_lines();
+    void consider_rivals();
     void compare();
 
     // In backgrounds.cpp
     void narrow(const std::vector<Fit*>& fits);
     std::vector<Background> fitted_to(const Fit& fit);
     std::vector<Background> refined(const Fit& fit);
-    bool adopt(std::vector<Background> added);
+    bool adopt(std::vector<Background> added, Fit* third = nullptr);
 
     // In seasons.cpp and season_changes.cpp
     Fit choose_seasons(Fit fit);

@@ -103,8 +103,8 @@ std::vector<Background> Analysis::fitted_to(const Fit& fit) {
     return found;
 }
 
-/// Keeps those that either fit has a use for, and returns whether there were any.
-bool Analysis::adopt(std::vector<Background> added) {
+/// Keeps those that any of the fits has a use for, and returns whether there were any.
+bool Analysis::adopt(std::vector<Background> added, Fit* third) {
     const auto is_barred = [&](const Background& each) {
         return !is_permitted(each, options) || place_of(each, backgrounds_) < backgrounds_.size();
     };
@@ -112,6 +112,7 @@ bool Analysis::adopt(std::vector<Background> added) {
     if (added.empty()) return false;
     std::vector<Fit*> fits{&without};
     if (!with.changes.empty()) fits.push_back(&with);
+    if (third) fits.push_back(third);
     std::vector<Background> useful, guesses;
     for (const Fit* fit : fits) {
         const Background& best = model.family[fit->best];

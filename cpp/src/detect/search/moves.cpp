@@ -73,6 +73,7 @@ double Search::log_posterior(const Fit& fit) const {
 double Search::merit(const Fit& fit) const {
     double total = log_posterior(fit);
     for (size_t k = 2; k <= fit.changes.size(); ++k) total -= needed_odds(k);
+    for (const Change& each : fit.changes) total -= each.type->prior.shape_odds;
     return total;
 }
 
@@ -323,7 +324,7 @@ bool Search::add(Fit& fit) {
 
 void Search::improve(Fit& fit, int rounds) {
     drop(fit);
-    for (int round = 0; round < rounds && !fit.changes.empty(); ++round) {
+    for (int round = 0; round < rounds && !fit.changes.empty() && !is_spent(); ++round) {
         bool changed = place(fit);
         changed |= drop(fit);
         if (fit.changes.empty()) return;

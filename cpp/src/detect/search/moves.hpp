@@ -51,6 +51,7 @@ class Search {
         const auto closes = [](const ChangeType* type) { return type->closes(); };
         types_.erase(std::remove_if(types_.begin(), types_.end(), closes), types_.end());
     }
+    bool is_spent() const { return model.n_passes > budget.passes; }
     bool is_idle() const { return types_.empty(); }
 
     Model& model;

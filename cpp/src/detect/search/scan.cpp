@@ -238,8 +238,10 @@ std::vector<Scan::Tally> Scan::tally(size_t low, size_t high, const ChangeType* 
         if (each.log_factor > all[at].best.log_factor) all[at].best = each;
         all[at].sum.add(weight);
     });
-    std::stable_sort(all.begin(), all.end(),
-                     [](const Tally& a, const Tally& b) { return a.sum.value() > b.sum.value(); });
+    std::stable_sort(all.begin(), all.end(), [](const Tally& a, const Tally& b) {
+        return a.sum.value() - a.best.type->prior.shape_odds >
+               b.sum.value() - b.best.type->prior.shape_odds;
+    });
     std::vector<Tally> kept;
     for (const Tally& each : all) {
         const auto is_same = [&](const Tally& other) { return other.best.type == each.best.type; };
