@@ -25,6 +25,7 @@ class Teller {
         Model& model = analysis_.model;
         if (!fit.changes.empty()) model.evaluate(fit);
         std::vector<std::pair<double, double>> intervals;
+        intervals.reserve(fit.changes.size());
         for (size_t j = 0; j < fit.changes.size(); ++j)
             intervals.push_back(size_interval(model, fit, j, analysis_.options.alpha));
         result.trend = model.smoothed_level(fit);

@@ -12,7 +12,6 @@ namespace {
 
 using detection::Break;
 using detection::Kind;
-using detection::Shape;
 
 /// Whether the larger moves come early. Neither the units nor the sign bear on it.
 bool runs_backwards(VectorView values) {

@@ -99,7 +99,10 @@ inline double squared(double x) { return x * x; }
 /// By Stirling's series, to about 1e-9. std::lgamma is not safe in threads.
 inline double log_gamma(double x) {
     double product = 1;
-    for (; x < 7; x += 1) product *= x;
+    while (x < 7) {
+        product *= x;
+        x += 1;
+    }
     const double inverse = 1 / x,
                  tail = 1 - inverse * inverse * (1 - inverse * inverse * 2 / 7) / 30;
     return (x - 0.5) * std::log(x) - x + std::log(2 * pi / (product * product)) / 2 +

@@ -263,7 +263,7 @@ bool Model::recall(Fit& fit) {
                fit.coefficients == last_.fit->coefficients;
     };
     if (!is_known()) std::swap(last_, before_);
-    if (!is_known()) return false;
+    if (!last_.fit || !is_known()) return false;
     std::vector<Change> changes = std::move(fit.changes);
     fit = *last_.fit;
     for (size_t j = 0; j < changes.size(); ++j) {

@@ -41,6 +41,7 @@ std::vector<Background> best_of(const Family& family,
     }
     std::sort(kept.begin(), kept.end());
     std::vector<Background> chosen;
+    chosen.reserve(kept.size());
     for (const size_t b : kept) chosen.push_back(family[b]);
     return chosen;
 }
@@ -141,6 +142,7 @@ bool Analysis::adopt(std::vector<Background> added, Fit* third) {
     backgrounds_.insert(backgrounds_.end(), useful.begin(), useful.end());
     // They take the places of the least likely.
     std::vector<std::vector<size_t>> rankings;
+    rankings.reserve(fits.size());
     for (const Fit* fit : fits) rankings.push_back(ranking(fit->log_weights));
     useful.resize(std::min(useful.size(), search.budget.backgrounds / 2));
     std::vector<Background> kept =

@@ -151,6 +151,7 @@ bool Search::drop(Fit& fit) {
     for (bool dropped = false;; dropped = true) {
         const std::vector<Margin> found = margins(fit);
         std::vector<double> surpluses;
+        surpluses.reserve(found.size());
         for (const Margin& each : found) surpluses.push_back(each.surplus);
         std::vector<size_t> weak = weakest_apart(surpluses);
         std::stable_sort(weak.begin(), weak.end(),
@@ -160,6 +161,7 @@ bool Search::drop(Fit& fit) {
         for (size_t tried = 0;; weak.resize(fewer(weak.size()))) {
             if (weak.empty() || tried++ > budget.trials) return dropped;
             std::vector<Edit> edits;
+            edits.reserve(weak.size());
             for (const size_t j : weak) edits.push_back({j, 1, {}});
             Fit trial = edited(fit, edits);
             for (const size_t j : weak)
@@ -318,6 +320,7 @@ bool Search::add(Fit& fit) {
     std::stable_sort(found.begin(), found.end(),
                      [](const auto& a, const auto& b) { return a.first > b.first; });
     std::vector<Edit> edits;
+    edits.reserve(found.size());
     for (const auto& each : found) edits.push_back({0, 0, {each.second}});
     return try_edits(fit, std::move(edits));
 }

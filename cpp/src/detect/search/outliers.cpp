@@ -51,6 +51,7 @@ Fit with_pilot_outliers(Model& model, const Fit& fit, Pilot pilot) {
 
 OutlierLaw law_of_outliers(const Fit& fit, const Observation& series) {
     std::vector<double> sizes;
+    sizes.reserve(fit.outliers.size());
     for (const Outlier& each : fit.outliers) sizes.push_back(each.size);
     return {std::move(sizes), series.n_seen};
 }

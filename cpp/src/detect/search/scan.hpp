@@ -15,7 +15,7 @@ class Room {
     Room(const Model& model, const Fit& fit);
 
     bool has_date(detection::Kind kind, size_t t) const {
-        return t < free_.size() && (free_[t] >> static_cast<unsigned>(kind) & 1U) != 0;
+        return t < free_.size() && (unsigned{free_[t]} >> static_cast<unsigned>(kind) & 1U) != 0;
     }
     bool has(const Change& change) const;
     /// The first position from t on whose value counts, or else the length.

@@ -58,7 +58,8 @@ BREAKTEST_INLINE Lanes whole_power(Lanes base, size_t exponent) {
     Lanes power = 1.0;
     for (;; base *= base) {
         if (exponent % 2 != 0) power *= base;
-        if ((exponent /= 2) == 0) return power;
+        exponent /= 2;
+        if (exponent == 0) return power;
     }
 }
 
