@@ -259,6 +259,8 @@ void Analysis::consider_rivals() {
     if (!adopt(std::move(added), has_both ? &straight : nullptr)) return;
     if (without.log_marginal > before[0] + 1 && !is_decided())
         adopt(refined(without), has_both ? &straight : nullptr);
+    // Steps that only helped the turns to trace it go with them.
+    if (has_both) search.drop(straight);
     if (has_both && standing(straight) > standing(with)) with = std::move(straight);
     if (with.log_marginal < before[1] + 1 && without.log_marginal < before[0] + 1) return;
     search.improve(with, search.budget.rounds);
