@@ -90,7 +90,7 @@ void bind_detect(py::module_& module) {
     py::class_<Options>(module, "DetectOptions", py::module_local())
         .def(py::init(&make_detect_options), "execution"_a, "times"_a.noconvert(), "find_seasons"_a,
              "periods"_a, "transform"_a, "background"_a, "changes"_a, "alpha"_a, "n_resamples"_a,
-             "stop_early"_a, "seed"_a, "days"_a.noconvert() = Vector(0), py::keep_alive<1, 2>(),
+             "stop_early"_a, "seed"_a, "days"_a.noconvert(), py::keep_alive<1, 2>(),
              py::keep_alive<1, 3>(), py::keep_alive<1, 13>());
     bind_detected_break(module);
     bind_segment(module);

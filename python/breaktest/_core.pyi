@@ -208,7 +208,7 @@ class DetectOptions:
         n_resamples: int | None,
         stop_early: bool,
         seed: int,
-        days: Floats = ...,
+        days: Floats,
     ) -> None: ...
 
 class DetectedBreak:

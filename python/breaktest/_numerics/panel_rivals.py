@@ -62,6 +62,7 @@ def _detect(panel: Panel, inference: Inference) -> core.DetectedInPanel | None:
         n_resamples=_REPLICATES,
         stop_early=True,
         seed=inference.seed,
+        days=np.empty(0),
     )
     try:
         return core.detect_panel(values[is_long_enough & varies(values)], options)

@@ -81,6 +81,7 @@ def masked_steps(unbroken: Partition, seed: int, execution: core.Execution) -> l
         n_resamples=None,
         stop_early=True,
         seed=seed,
+        days=np.empty(0),
     )
     found = core.detect(unbroken.residuals, options)
     steps = [each.index for each in found.breaks if each.kind == "level"]
