@@ -386,10 +386,11 @@ def test_the_interval_of_a_size_covers_it(name, size):
 
 @cache
 def detectable_steps_found(name):
-    """Among 60 series, with the step that others like them call detectable."""
+    """Among 60 series, with the step that others like them call detectable. It goes up and down
+    in turn, since a step with a trend is easier to see than one against it."""
     size = np.median([detect(STABLE[name](rng, 100)).detectable for rng in generators(15)])
     series = [STABLE[name](rng, 100) for rng in generators(60)]
-    return sum(detect(y + size * since(50, 100)).reject for y in series)
+    return sum(detect(y + (-1) ** i * size * since(50, 100)).reject for i, y in enumerate(series))
 
 
 @pytest.mark.parametrize("name", STABLE)

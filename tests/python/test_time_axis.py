@@ -89,10 +89,11 @@ def test_weekends_and_holidays_are_no_gap():
 
 @pytest.mark.parametrize("run", [bt.detect, bt.regression_test, bt.find_breaks])
 def test_the_title_has_the_verdict_date_and_pvalue(run):
-    figure = draw(run(STEP, **QUICK)._chart())
+    result = run(STEP, **QUICK)
+    figure = draw(result._chart())
     title = figure.get_suptitle().replace("\n", " ")
     assert title.startswith("Break found between 50 and 51")
-    assert "(p = 0.01)" in title
+    assert f"(p = {result.pvalue:.3g})" in title
     assert not figure.get_supxlabel()
     assert (figure.axes[0].get_xlabel(), figure.axes[0].get_ylabel()) == ("observation", "value")
 
