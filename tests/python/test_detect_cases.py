@@ -369,6 +369,17 @@ STABLE = {
 }
 
 
+def test_a_season_that_evolves_has_no_break():
+    def evolving(rng):
+        values = rng.normal(size=(30, 12))
+        for year in range(1, 30):
+            values[year] += 0.75 * values[year - 1]
+        return values[-11:].ravel()
+
+    alarms = sum(detect(evolving(rng), season=12).reject for rng in generators(60))
+    assert alarms <= binom.isf(RISK, 60, 0.05)
+
+
 @pytest.mark.parametrize("name", STABLE)
 def test_false_alarms_keep_to_the_level(name):
     alarms = sum(detect(STABLE[name](rng, 90)).reject for rng in generators(150))

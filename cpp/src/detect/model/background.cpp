@@ -137,6 +137,18 @@ double Background::spectrum(double frequency) const {
     return spectrum_of(*this, frequency, std::cos(frequency));
 }
 
+/// From the inverse autocovariances (Cleveland 1972). Only a long autoregression has much of it.
+double Background::edge_information(double frequency) const {
+    if (ar.size() == 1 || integrates || noise > 0) return 0;
+    double total = 0;
+    for (size_t lag = 1; lag <= ar.size(); ++lag) {
+        double covariance = -ar[lag - 1];
+        for (size_t j = lag; j < ar.size(); ++j) covariance += ar[j - lag] * ar[j];
+        total -= as_real(lag) * covariance * std::cos(as_real(lag) * frequency);
+    }
+    return std::max(total, 0.0) / shock;
+}
+
 void Background::normalise() {
     // Kolmogorov's formula: the innovations' variance is the spectrum's geometric mean.
     double product = 1, inverse = 0, moves = 0, covariance = 0;

@@ -29,6 +29,9 @@ struct Background {
     void normalise();
     /// Times 2 pi, so that white noise has its variance.
     double spectrum(double frequency) const;
+    /// What the jump tells of a wave that sets in at some date, beyond what the spectrum counts.
+    /// Where a season evolves, that is nearly all there is to know.
+    double edge_information(double frequency) const;
     bool drifts() const { return level_variance > 0 || slope_variance > 0 || integrates; }
     bool is_independent() const { return !drifts() && shock == 0; }
     /// Whether a large shock looks like a step, as it does from AR(0.6) on.

@@ -49,8 +49,12 @@ double Model::log_design_prior(const Fit& fit, size_t b) const {
         const size_t back = harmonics[first].start > 0 ? stop - first : 0;
         double apart = 0, changes = 0, cross = 0, pattern = 1e-9;
         for (size_t i = first; i < stop; ++i) {
-            const double own = information(i, b);
-            const double weight = 1 / (1 / own + 1 / information(i - back, b)) / variance;
+            const double earlier = information(i - back, b), later = information(i, b);
+            const double edge = back ? family[b].edge_information(harmonics[i].frequency) *
+                                           (harmonics[i].n_columns == 1 ? 1 : 0.5)
+                                     : 0;
+            const double own = later + edge * (1 + later / earlier);
+            const double weight = (1 / (1 / later + 1 / earlier) + edge) / variance;
             for (size_t c = 2 * i; c < 2 * i + harmonics[i].n_columns; ++c) {
                 const double before = back ? fit.coefficients[c - 2 * back] : 0;
                 const double size = fit.coefficients[c] - before, mean = before + size / 2;
