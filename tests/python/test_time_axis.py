@@ -93,7 +93,7 @@ def test_the_title_has_the_verdict_date_and_pvalue(run):
     figure = draw(result._chart())
     title = figure.get_suptitle().replace("\n", " ")
     assert title.startswith("Break found between 50 and 51")
-    # With 99 replicates a test can say no less than 0.01. The Bayes factor of detect bounds it lower.
+    # A test says no less than 0.01 from 99 replicates. The Bayes factor of detect goes lower.
     assert f"(p = {result.pvalue if run is bt.detect else 0.01:.3g})" in title
     assert not figure.get_supxlabel()
     assert (figure.axes[0].get_xlabel(), figure.axes[0].get_ylabel()) == ("observation", "value")
